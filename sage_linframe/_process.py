@@ -1,0 +1,90 @@
+"""Time limits that hold inside Singular, PARI and msolve: the work runs in a forked process, which can be killed."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import os
+import pickle
+import resource
+import select
+import signal
+import sys
+import tempfile
+import time
+import traceback
+from collections.abc import Callable
+from typing import Any, NoReturn, TypeVar
+
+from .errors import LinframeError, TimeLimitError
+
+T = TypeVar("T")
+
+_inside = False  # whether this process is itself one that run_limited made
+
+
+def _child(function: Callable[[], Any], seconds: float | None, folder: str, pipe: int) -> NoReturn:
+    global _inside
+    try:
+        # Work within work stays in the outer group, so that one signal ends all of it.
+        if not _inside:
+            os.setpgid(0, 0)
+        _inside = True
+        tempfile.tempdir = os.environ["TMPDIR"] = folder
+        if seconds is not None:
+            # If the parent is killed outright, this process and the programs that it starts still end.
+            signal.signal(signal.SIGXCPU, signal.SIG_DFL)
+            with contextlib.suppress(ValueError, OverflowError):
+                resource.setrlimit(resource.RLIMIT_CPU, (math.ceil(seconds * (os.cpu_count() or 1)) + 5,) * 2)
+        try:
+            answer = pickle.dumps((True, function()))
+        except Exception as error:
+            if not isinstance(error, LinframeError):
+                error.add_note(traceback.format_exc())
+            answer = pickle.dumps((False, error))
+        with open(pipe, "wb") as stream:
+            stream.write(len(answer).to_bytes(8, "big") + answer)
+    finally:
+        os._exit(0)
+
+
+def _received(pipe: int, seconds: float | None) -> bytearray:
+    deadline = math.inf if seconds is None else time.monotonic() + seconds
+    data = bytearray()
+    while len(data) < 8 or len(data) < 8 + int.from_bytes(data[:8], "big"):
+        left = deadline - time.monotonic()
+        if left <= 0:
+            raise TimeLimitError(f"stopped at the time limit of {seconds:g} s.")
+        if select.select([pipe], [], [], min(left, 3600))[0]:
+            if not (chunk := os.read(pipe, 1 << 20)):
+                raise LinframeError("the computation ended without an answer. It may have run out of memory.")
+            data += chunk
+    return data[8:]
+
+
+def run_limited(function: Callable[[], T], seconds: float | None) -> T:
+    """
+    Return ``function()``, computed in a forked process, or raise ``TimeLimitError`` after ``seconds``.
+
+    The result must pickle. However the call ends, no process and no temporary file of it is left.
+    """
+    sys.stdout.flush()
+    sys.stderr.flush()
+    with tempfile.TemporaryDirectory(prefix="linframe-", ignore_cleanup_errors=True) as folder:
+        reading, writing = os.pipe()
+        if (child := os.fork()) == 0:
+            os.close(reading)
+            _child(function, seconds, folder, writing)
+        try:
+            os.close(writing)
+            data = _received(reading, seconds)
+        finally:
+            for kill in (os.kill, os.killpg):
+                with contextlib.suppress(ProcessLookupError, PermissionError):
+                    kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
+            os.close(reading)
+    succeeded, result = pickle.loads(data)
+    if not succeeded:
+        raise result
+    return result

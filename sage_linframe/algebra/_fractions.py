@@ -1,0 +1,79 @@
+"""Quotients in lowest terms, and sums of many large polynomials."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from .._sage import QQ, FractionFieldElement, MPolynomial, gcd
+
+
+def parts(element: Any) -> tuple[Any, Any]:
+    """Return a numerator and a denominator of ``element``. Unlike Sage, give a polynomial the denominator 1."""
+    if isinstance(element, FractionFieldElement):
+        return element.numerator(), element.denominator()
+    return element, element.parent().one()
+
+
+def _content(polynomial: Any) -> Any:
+    return QQ(gcd(list(set(polynomial.coefficients())))).abs()
+
+
+def lowest_terms(numerator: Any, denominator: Any, coprime: bool = False) -> tuple[Any, Any]:
+    """
+    Return two polynomials with the same quotient, no common factor, and whole coefficients.
+
+    The second leads with a positive one. ``coprime`` promises that only numbers are left to cancel.
+    """
+    if not numerator:
+        return numerator, denominator.parent().one()
+    if not (coprime or numerator.is_constant() or denominator.is_constant()):
+        common = numerator.gcd(denominator)
+        if not common.is_constant():
+            numerator, denominator = numerator // common, denominator // common
+    scale = _content(numerator).gcd(_content(denominator)) * denominator.lc().sign()
+    return (numerator, denominator) if scale == 1 else (numerator * ~scale, denominator * ~scale)
+
+
+def fraction(numerator: Any, denominator: Any = 1, coprime: bool = False) -> Any:
+    """
+    Return the quotient of two numbers, polynomials or fractions, in a normal form that Sage's own ``/`` does not give.
+
+    It is a polynomial where the denominator cancels.
+    """
+    symbolic = [x for x in (numerator, denominator) if isinstance(x, MPolynomial | FractionFieldElement)]
+    if not symbolic:
+        return numerator / denominator
+    ring = parts(symbolic[0])[0].parent()
+    (a, b), (c, d) = (parts(x if any(x is y for y in symbolic) else ring(x)) for x in (numerator, denominator))
+    if not c:
+        raise ZeroDivisionError("division by the zero polynomial")
+    top, bottom = lowest_terms(a if d.is_one() else a * d, c if b.is_one() else b * c, coprime)
+    if bottom.is_constant():
+        return top if bottom.is_one() else top * ~bottom.lc()
+    return FractionFieldElement(top.parent().fraction_field(), top, bottom, coerce=False, reduce=False)
+
+
+def total(terms: Iterable[Any], zero: Any = 0) -> Any:
+    """Return the sum, added in pairs: a running total would be copied once for every term."""
+    terms = list(terms)
+    while len(terms) > 1:
+        terms = [a + b for a, b in zip(terms[::2], terms[1::2])] + terms[len(terms) & ~1 :]
+    return terms[0] if terms else zero
+
+
+def common_denominator(elements: Iterable[Any]) -> tuple[list[Any], Any]:
+    """Return polynomials with the ratios of the (one or more) ``elements``, and the factor that cleared them."""
+    pairs = [parts(element) for element in elements]
+    denominators = list(dict.fromkeys(bottom for _, bottom in pairs))
+    common = denominators[0]
+    for bottom in denominators[1:]:
+        common *= bottom // common.gcd(bottom)
+    cofactors = {bottom: common // bottom for bottom in denominators}
+    return [top if bottom == common else top * cofactors[bottom] for top, bottom in pairs], common
+
+
+def coefficient_sign(polynomial: Any) -> int | None:
+    """Return the sign at every positive point where the coefficients all agree on it, and ``None`` where not."""
+    signs = {c.sign() for c in polynomial.coefficients()}
+    return None if len(signs) > 1 else int(sum(signs))

@@ -1,0 +1,154 @@
+"""
+Saturations and lattice ideals.
+
+The ideal of a lattice holds `x^u - x^v` whenever `u - v` lies in the lattice. The binomials of a basis generate less:
+the whole is their saturation by the product of the variables. Sage's ``ToricIdeal`` skips a step of that unless the
+lattice is positively graded, so it is not used.
+"""
+
+from __future__ import annotations
+
+import subprocess
+import tempfile
+from collections.abc import Iterable, Sequence
+from itertools import compress, count
+from pathlib import Path
+from typing import Any
+
+from .. import _limits, _sage
+from .._sage import QQ, ZZ, matrix, prod, vector
+from ..errors import TooLargeError
+from ._linear import lll
+from ._symbols import engine_ring
+
+Exponents = Sequence[int]
+
+
+def moved(polynomial: Any, ring: Any, positions: Sequence[int] | dict[int, int]) -> Any:
+    """Return ``polynomial`` in ``ring``, with its variable ``i`` replaced by the variable ``positions[i]``."""
+    terms = {}
+    for exponents, coefficient in polynomial.dict().items():
+        image = [0] * ring.ngens()
+        for i, power in exponents.sparse_iter():
+            image[positions[i]] = power
+        terms[tuple(image)] = coefficient
+    return ring(terms)
+
+
+def variable_positions(polynomials: Iterable[Any]) -> list[int]:
+    """Return the positions, in their ring, of the variables that the polynomials use."""
+    return sorted({int(i) for p in polynomials for i in compress(count(), p.degrees())})
+
+
+def ideal(ring: Any, generators: Iterable[Any]) -> Any:
+    return ring.ideal([g for g in generators if g] or [ring.zero()])
+
+
+def saturation(ring: Any, generators: Iterable[Any], nonzero: Iterable[Any]) -> Any:
+    """Return the ideal of what ``generators`` imply once the polynomials ``nonzero`` may be divided by."""
+    generators = [g for g in generators if g]
+    if not generators or any(g.is_constant() for g in generators):
+        return ideal(ring, [ring.one()] if generators else [])
+    used = set(variable_positions(generators))
+    factors = dict.fromkeys(f for p in dict.fromkeys(nonzero) if not p.is_constant() for f, _ in p.factor())
+    # A prime factor in a variable that the generators lack is no zero divisor modulo them, unless it mixes in others.
+    relevant = [f for f in factors if used.intersection(variable_positions([f]))]
+    positions = variable_positions(generators + relevant)
+    engine = engine_ring(len(positions))
+    inward = {position: i for i, position in enumerate(positions)}
+    result = engine.ideal([moved(g, engine, inward) for g in generators])
+    for factor in relevant:
+        result = result.saturation(engine.ideal(moved(factor, engine, inward)))[0]
+    return ideal(ring, (moved(g, ring, positions) for g in result.groebner_basis()))
+
+
+def _binomial(ring: Any, exponents: Exponents, coefficient: Any = 1) -> Any:
+    if max(map(abs, exponents)) > _limits.RING_DEGREE:
+        raise TooLargeError(f"the ideal needs an exponent above {_limits.RING_DEGREE:,}, the largest in Singular.")
+    return ring({tuple(max(e, 0) for e in exponents): QQ.one(), tuple(max(-e, 0) for e in exponents): -QQ(coefficient)})
+
+
+def _moves_by_singular(basis: list[list[int]]) -> list[Exponents]:
+    """
+    Generators of a lattice ideal, by Sturmfels's method.
+
+    With one more variable the ideal is homogeneous. Then, in reverse lexicographic order, dividing a Gröbner basis by
+    the last variable saturates by it; each variable takes a turn at being last.
+    """
+    moves = [(*row, -sum(row)) for row in basis]
+    size = len(moves[0])
+    ring = engine_ring(size)
+    for _ in range(size):
+        found = ring.ideal([_binomial(ring, move) for move in moves]).groebner_basis("libsingular:std")
+        differences = [[int(a - b) for a, b in zip(*g.exponents())] for g in found]
+        moves = list(dict.fromkeys((*move[1:], move[0]) for move in differences))
+    return [move[:-1] for move in moves]
+
+
+def _moves_by_4ti2(basis: list[list[int]], program: str) -> list[Exponents] | None:
+    # The extra column makes the lattice positively graded, which 4ti2 handles best.
+    rows = [[*row, -sum(row)] for row in basis]
+    with tempfile.TemporaryDirectory() as folder:
+        text = "\n".join(" ".join(map(str, row)) for row in [[len(rows), len(rows[0])], *rows])
+        Path(folder, "ideal.lat").write_text(text + "\n")
+        done = subprocess.run([program, "-q", "--precision=arb", "ideal"], cwd=folder, capture_output=True)
+        answer = Path(folder, "ideal.mar")
+        if done.returncode or not answer.exists():
+            return None
+        return [[int(word) for word in line.split()[:-1]] for line in answer.read_text().splitlines()[1:] if line]
+
+
+def _groebner_moves(basis: list[list[int]], use_4ti2: bool) -> list[list[int]]:
+    """The reduced Gröbner basis of a lattice ideal, as leading minus trailing exponents."""
+    moves: list[Exponents] | None = list(basis) if len(basis) == 1 else None
+    if moves is None and use_4ti2 and (program := _sage.executable("markov")):
+        moves = _moves_by_4ti2(basis, program)
+    ring = engine_ring(len(basis[0]))
+    generators = [_binomial(ring, move) for move in moves or _moves_by_singular(basis)]
+    return [[int(a - b) for a, b in zip(*g.exponents())] for g in ring.ideal(generators).groebner_basis()]
+
+
+def lattice_ideal(
+    ring: Any, vectors: Sequence[Exponents], constants: Sequence[Any] | None = None, use_4ti2: bool = True
+) -> Any:
+    """
+    Return the ideal of all that follows from `x^v = c`, for each vector and its positive rational constant (or 1).
+
+    It is given by its reduced Gröbner basis, which is the same whichever engine found it.
+    """
+    constants = [QQ(c) for c in constants] if constants else [QQ.one()] * len(vectors)
+    used = [j for j in range(ring.ngens()) if any(v[j] for v in vectors)]
+    if not used:
+        return ideal(ring, [ring.one()] if any(c != 1 for c in constants) else [])
+    given = matrix(ZZ, [[v[j] for j in used] for v in vectors])
+    reduced, recipes = _reduced_basis(given)
+
+    def constant(recipe: Any) -> Any:
+        return prod((c**e for c, e in zip(constants, recipe) if e and c != 1), QQ.one())
+
+    if any(constant(recipe) != 1 for row, recipe in zip(reduced, recipes) if not row):
+        return ideal(ring, [ring.one()])
+    basis = matrix(ZZ, [row for row in reduced if row])
+    made = matrix(ZZ, [recipe for row, recipe in zip(reduced, recipes) if row])
+    twisted = any(c != 1 for c in constants)
+    generators = []
+    for move in _groebner_moves([[int(x) for x in row] for row in basis], use_4ti2):
+        exponents = [0] * ring.ngens()
+        for j, power in zip(used, move):
+            exponents[j] = power
+        generators.append(_binomial(ring, exponents, constant(basis.solve_left(vector(move)) * made) if twisted else 1))
+    return ideal(ring, generators)
+
+
+def _reduced_basis(given: Any) -> tuple[list[Any], list[Any]]:
+    """Short rows, some of them zero, that span the same lattice; and for each its coordinates in the given rows."""
+    rows, columns = given.dimensions()
+    rank = given.rank()
+    # Reducing (weight * given | identity) brings out the relations first, once the weight is large enough.
+    weight = ZZ(2) ** 20
+    while True:
+        reduced = lll((weight * given).augment(matrix.identity(ZZ, rows)))
+        left = [(row[:columns] / weight).change_ring(ZZ) for row in reduced]
+        if sum(1 for row in left if row) == rank:
+            return left, [row[columns:] for row in reduced]
+        weight *= weight

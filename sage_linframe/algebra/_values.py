@@ -1,0 +1,116 @@
+"""The argument ``values``: which symbols have numbers, and so in what arithmetic a question is answered."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+from .._sage import QQ
+from .._text import listing, shorten
+from ..errors import LinframeError, ModelError
+from ._convert import as_number, exact, rounded
+from ._labels import Label
+from ._symbols import Symbols
+
+Values = Mapping[Any, Any]
+
+# Past this, an answer's ring holds only the symbols left free: every term pays for every variable of its ring.
+_WHOLE_RING = 2_000
+
+
+def read_values(symbols: Symbols, values: Values | None, kind: str = "symbol") -> dict[str, Any]:
+    """Return ``values`` under the user's names, as Sage rationals and Python floats."""
+    if values is None:
+        return {}
+    if not hasattr(values, "items"):
+        raise ModelError(f"expected a mapping from {kind} to number but found {shorten(repr(values))}.")
+    numbers: dict[str, Any] = {}
+    for key, item in values.items():
+        name = key if type(key) is str and key in symbols.index else symbols.resolve(key, kind)
+        try:
+            number = as_number(item)
+        except LinframeError as error:
+            raise error._at(what=f"the value of {shorten(name)}") from None
+        if name in numbers and exact(numbers[name]) != exact(number):
+            raise ModelError(f"{shorten(name)} has two values, {numbers[name]} and {number}.")
+        numbers[name] = number
+    return numbers
+
+
+class Point:
+    """
+    Numbers for some of a model's symbols.
+
+    ``domain`` is the arithmetic of the answer: a polynomial ring while a symbol is free, otherwise ``float`` if a float
+    went in (among the numbers, or as ``inexact`` says), otherwise ``QQ``. ``needed`` lists the symbols that the
+    question depends on, by default all.
+    """
+
+    def __init__(
+        self, symbols: Symbols, numbers: Mapping[str, Any], inexact: bool = False, needed: Symbols | None = None
+    ) -> None:
+        self.symbols = symbols
+        self.numbers = numbers
+        self.needed = symbols if needed is None else needed
+        self.free = [name for name in self.needed.names if name not in numbers]
+        self.inexact = inexact or float in map(type, numbers.values())
+
+    @cached_property
+    def rationals(self) -> dict[str, Any]:
+        """The numbers, with each float read as the decimal that it prints as."""
+        return {name: exact(number) for name, number in self.numbers.items()}
+
+    def exactly(self) -> Point:
+        """Return this point without floats, for questions whose answer must be exact."""
+        return Point(self.symbols, self.rationals, needed=self.needed) if self.inexact else self
+
+    def require(self, purpose: str) -> None:
+        """Refuse to go on while a symbol has no value."""
+        if self.free:
+            raise ModelError(f"{purpose} needs a value for every symbol. Missing: {listing(self.free, 30)}.")
+
+    @cached_property
+    def formulas(self) -> Symbols:
+        """The symbols in whose ring formulas are written."""
+        if len(self.symbols) <= _WHOLE_RING:
+            return self.symbols
+        return self.symbols.select(name for name in self.symbols if name not in self.numbers)
+
+    @cached_property
+    def domain(self) -> Any:
+        return self.formulas.ring if self.free else float if self.inexact else QQ
+
+    def evaluate(self, label: Label) -> Any:
+        """Return ``label`` in the domain, or in its fraction field."""
+        if self.free:
+            return self.formulas.element(label.at(self.rationals))
+        value = label.value(self.rationals)
+        return rounded(value) if self.inexact else value
+
+    def reduced(self, label: Label) -> Label:
+        """Return ``label`` with the numbers put in, and refuse it if it is negative. The caller says whose it is."""
+        reduced = label.at(self.rationals)
+        if reduced is not label and reduced.sign() == -1:
+            raise _negative(label, reduced)
+        return reduced
+
+    def rate(self, label: Label) -> Any:
+        """Return ``label`` in the domain, and refuse it if it is negative. The caller says whose it is."""
+        if self.free:
+            return self.formulas.element(self.reduced(label))
+        value = label.value(self.rationals)
+        shown = rounded(value) if self.inexact else value
+        if value < 0:
+            raise _negative(label, shown)
+        if value and self.inexact and (shown == 0 or type(shown) is not float):
+            raise ModelError(f"{shorten(label)} is outside the range of floats. Give the values as text.")
+        return shown
+
+    def finish(self, result: Any) -> Any:
+        """Return a result of exact arithmetic as the user should get it: a float if floats went in."""
+        return rounded(result) if self.inexact and not self.free else result
+
+
+def _negative(label: Label, value: Any) -> ModelError:
+    return ModelError(f"{shorten(label)} is {shorten(value)} at these values. A rate cannot be negative.")
