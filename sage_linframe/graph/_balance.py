@@ -1,0 +1,140 @@
+"""
+Detailed balance: every edge has a reverse, and round each cycle the labels multiply to the same in both directions.
+
+Then x_j / x_i is the label of i → j over that of j → i, and one path to each vertex gives the steady state.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .._sage import latex, prod
+from .._text import shorten
+from ..algebra._fractions import fraction, parts
+from ..algebra._model import Record, typeset
+from ._structure import Successors
+from ._weights import Weights
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class FailingCycle(Record):
+    r"""
+    Why detailed balance fails. It acts as the list of its ``vertices``.
+
+    ``ratio`` is the product of the labels along the cycle over their product against it. For an edge with no reverse,
+    ``vertices`` holds its two ends and ``ratio`` is ``None``.
+
+    EXAMPLES::
+
+        sage: from sage_linframe import *
+        sage: G = KineticGraph.from_matrix([[0, 2, 1], [1, 0, 1], [1, 1, 0]])
+        sage: _, cycle = G.is_detailed_balanced(certificate=True)
+        sage: list(cycle), cycle.ratio
+        ([0, 1, 2], 2)
+    """
+
+    vertices: tuple[Any, ...]
+    ratio: Any
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.vertices)
+
+    def __len__(self) -> int:
+        return len(self.vertices)
+
+    def __getitem__(self, position: Any) -> Any:
+        return self.vertices[position]
+
+    def _repr_(self) -> str:
+        path = " -> ".join(map(shorten, self.vertices))
+        if self.ratio is None:
+            return f"{path} has no reverse edge"
+        return f"the cycle {path} -> {shorten(self[0])} has forward/backward ratio {self.ratio}"
+
+    def _latex_(self) -> str:
+        path = r" \to ".join(map(typeset, self.vertices))
+        if self.ratio is None:
+            return path + r"\ \text{has no reverse edge}"
+        return rf"{path} \to {typeset(self[0])}:\ \text{{ratio}}\ {latex(self.ratio)}"
+
+
+def one_way_edge(out: Successors) -> tuple[int, int] | None:
+    return next(((i, j) for i, row in enumerate(out) for j in row if i not in out[j]), None)
+
+
+def _forest(out: Successors) -> dict[int, int | None]:
+    """The parent of each vertex in a breadth-first forest of a reversible graph, parents first."""
+    parents: dict[int, int | None] = {}
+    for start in range(len(out)):
+        if start not in parents:
+            parents[start] = None
+            queue = [start]
+            for i in queue:
+                fresh = [j for j in sorted(out[i]) if j not in parents]
+                parents.update(dict.fromkeys(fresh, i))
+                queue += fresh
+    return parents
+
+
+def cycle_basis(out: Successors) -> Iterator[list[int]]:
+    """
+    Yield short cycles of a reversible graph, of which every cycle is a sum with whole coefficients.
+
+    Each edge outside a spanning forest is closed by a shortest path among the edges taken before it.
+    """
+    import networkx
+
+    parents = _forest(out)
+    rank = {v: k for k, v in enumerate(parents)}
+    taken = networkx.Graph([(v, parent) for v, parent in parents.items() if parent is not None])
+    for j in parents:
+        for i in sorted(out[j], key=rank.__getitem__):
+            if rank[i] < rank[j] and not taken.has_edge(i, j):
+                cycle = networkx.bidirectional_shortest_path(taken, i, j)
+                taken.add_edge(i, j)
+                first = cycle.index(min(cycle))
+                cycle = cycle[first:] + cycle[:first]
+                yield cycle if cycle[1] < cycle[-1] else [cycle[0], *cycle[:0:-1]]
+
+
+def steps_of(cycle: Sequence[int]) -> list[tuple[int, int]]:
+    return list(zip(cycle, [*cycle[1:], cycle[0]]))
+
+
+def cycle_ratio(graph: Weights, cycle: Sequence[int]) -> Any:
+    """Return the product of the labels along a cycle over their product against it."""
+    steps = steps_of(cycle)
+    return fraction(prod(graph.out[i][j] for i, j in steps), prod(graph.out[j][i] for i, j in steps))
+
+
+def path_products(graph: Weights) -> list[Any] | None:
+    """
+    Return the equilibrium with 1 at the first vertex of each component, or ``None`` without detailed balance.
+
+    The labels must be exact.
+    """
+    out = graph.out
+    if one_way_edge(out):
+        return None
+    state: dict[int, Any] = {}
+    for j, parent in _forest(out).items():
+        state[j] = graph.domain(1) if parent is None else fraction(state[parent] * out[parent][j], out[j][parent])
+        top, bottom = parts(state[j])
+        for i, label in out[j].items():
+            if i != parent and i in state:
+                other_top, other_bottom = parts(state[i])
+                if top * other_bottom * label != other_top * bottom * out[i][j]:
+                    return None
+    return [state[v] for v in range(len(out))]
+
+
+def failing_cycle(graph: Weights, names: Sequence[Any]) -> FailingCycle | None:
+    """Return an edge with no reverse, or else a short cycle that is not balanced, if there is either."""
+    if edge := one_way_edge(graph.out):
+        return FailingCycle(tuple(names[v] for v in edge), None)
+    if path_products(graph) is not None:
+        return None
+    ratios = ((cycle, cycle_ratio(graph, cycle)) for cycle in cycle_basis(graph.out))
+    return next(FailingCycle(tuple(names[v] for v in cycle), ratio) for cycle, ratio in ratios if ratio != 1)

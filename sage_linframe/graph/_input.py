@@ -1,0 +1,162 @@
+"""The forms in which edges arrive, and the checks on them."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+from .._text import shorten
+from ..algebra._convert import as_label, as_rate
+from ..algebra._labels import Label
+from ..algebra._parser import refuse_signed_subscripts
+from ..algebra._symbols import fresh_name
+from ..errors import LinframeError, ModelError, UncouplingError
+
+Vertex = Hashable
+
+
+class Edge(NamedTuple):
+    """An edge as it was given. Readers pass these, so that errors can name the line."""
+
+    source: Any
+    target: Any
+    label: Any = None
+    line: int | None = None
+    name: str | None = None  # the id of a reaction
+
+    def __str__(self) -> str:
+        return f"{shorten(self.source)} -> {shorten(self.target)}"
+
+
+def checked_vertex(vertex: Any) -> Vertex:
+    try:
+        hash(vertex)
+    except TypeError:
+        raise ModelError(f"{shorten(repr(vertex))} cannot be a vertex: it is not hashable.") from None
+    return vertex
+
+
+def _attribute(edge: Edge, data: Mapping[str, Any]) -> Any:
+    for key in ("label", "rate", "weight"):
+        if key in data:
+            return data[key]
+    if data:
+        raise ModelError(f"{edge} has no attribute 'label', 'rate' or 'weight'.")
+    return None
+
+
+def _as_edges(edges: Any) -> tuple[list[Any], Iterable[Any]]:
+    """The vertices that a digraph lists by itself, and its edges."""
+    if hasattr(edges, "is_directed"):
+        if not edges.is_directed():
+            raise ModelError("the graph is undirected. Give a digraph, with an edge for each direction.")
+        if hasattr(edges, "nodes"):
+            return list(edges.nodes), edges.edges(data=True)
+        return list(edges.vertex_iterator()), edges.edge_iterator()
+    if isinstance(edges, Mapping):
+        return [], ((*pair, label) if isinstance(pair, tuple) else pair for pair, label in edges.items())
+    if isinstance(edges, str | bytes) or not isinstance(edges, Iterable):
+        raise ModelError(f"expected a list of (source, target, label) but found {shorten(repr(edges))}.")
+    return [], edges
+
+
+def _as_edge(item: Any) -> Edge:
+    if type(item) is not Edge:
+        fields = () if isinstance(item, str | bytes | Mapping) or not isinstance(item, Iterable) else tuple(item)
+        if len(fields) not in (2, 3):
+            raise ModelError(f"expected an edge (source, target, label) but found {shorten(repr(item))}.")
+        item = Edge(*fields)
+    return item._replace(label=_attribute(item, item.label)) if isinstance(item.label, Mapping) else item
+
+
+def read_edges(
+    edges: Any, vertices: Iterable[Vertex] | None, reserved: Iterable[str] = ()
+) -> tuple[dict[Vertex, int], list[Edge]]:
+    """
+    Return the position of each vertex, and the edges with parsed labels.
+
+    An edge with no label gets a fresh symbol, which is none of ``reserved``.
+    """
+    own, items = _as_edges(edges)
+    if isinstance(vertices, str) or not isinstance(vertices, Iterable | None):
+        raise ModelError(f"expected a list of vertices but found {shorten(repr(vertices))}.")
+    index: dict[Vertex, int] = {}
+    for vertex in [*(() if vertices is None else vertices), *own]:
+        index.setdefault(checked_vertex(vertex), len(index))
+    found, typed = [], []
+    for edge in map(_as_edge, items):
+        i = index.setdefault(checked_vertex(edge.source), len(index))
+        if index.setdefault(checked_vertex(edge.target), len(index)) == i:
+            raise ModelError(f"{edge} is a loop. An edge must join two different vertices.", line=edge.line)
+        if isinstance(edge.label, str):
+            typed.append((edge.label, edge.line))
+        if edge.label is not None:
+            edge = edge._replace(label=as_rate(edge.label, f"the label of {edge}", edge.line))
+        found.append(edge)
+    names = {name for edge in found if edge.label is not None for name in edge.label.names}
+    refuse_signed_subscripts(((text, line) for text, line in typed if not text.isidentifier()), names)
+    names.update(reserved, (vertex for vertex in index if isinstance(vertex, str)))
+    for k, edge in enumerate(found):
+        if edge.label is None:
+            names.add(name := fresh_name(f"k{k + 1}", names))
+            found[k] = edge._replace(label=Label.symbol(name))
+    return index, found
+
+
+def read_exchange(rates: Mapping[Vertex, Any] | None, kind: str) -> dict[Vertex, Label]:
+    """Return the labels of ``kind``, synthesis or degradation, by vertex."""
+    if not isinstance(rates, Mapping | None):
+        raise ModelError(f"{kind} must map vertices to labels, not {shorten(repr(rates))}.")
+    return {vertex: as_rate(rate, f"the {kind} of {shorten(vertex)}") for vertex, rate in (rates or {}).items()}
+
+
+def refuse_coupling(edges: Iterable[Edge], vertices: Mapping[Vertex, int]) -> None:
+    for edge in edges:
+        for name in edge.label.names:
+            if name in vertices:
+                raise UncouplingError(
+                    f"the label of {edge} uses {shorten(name)}, which is a vertex of this graph. "
+                    "A label may use only concentrations from outside the graph.",
+                    line=edge.line,
+                )
+
+
+def matrix_edges(rates: Any, vertices: Iterable[Vertex] | None) -> tuple[list[Vertex], Iterator[Edge]]:
+    """Return the vertices and edges of a rate matrix. Its diagonal must be zero, or minus the rest of its row."""
+    if hasattr(rates, "toarray"):
+        rates = rates.toarray()
+    try:
+        rows = [list(row) for row in (rates.tolist() if hasattr(rates, "tolist") else rates)]
+    except TypeError:
+        raise ModelError(f"expected a square matrix but found {shorten(repr(rates))}.") from None
+    names = [checked_vertex(vertex) for vertex in (range(len(rows)) if vertices is None else vertices)]
+    if len(names) != len(rows) or len(set(names)) != len(names):
+        raise ModelError(f"a matrix with {len(rows)} rows needs {len(rows)} different vertices.")
+
+    def entry(i: int, j: int) -> Label:
+        try:
+            return Label.number(0) if rows[i][j] is None else as_label(rows[i][j])
+        except LinframeError as error:
+            raise error._at(what=f"row {i + 1}, column {j + 1}") from None
+
+    def edges() -> Iterator[Edge]:
+        for i, row in enumerate(rows):
+            if len(row) != len(rows):
+                raise ModelError(f"the matrix is not square: row {i + 1} has {len(row)} entries, not {len(rows)}.")
+            labels = [entry(i, j) for j in range(len(rows))]
+            if labels[i] and not _cancels(labels, labels[i]):
+                raise ModelError(
+                    f"the diagonal entry of {shorten(names[i])} is neither zero nor minus the rest of its row. "
+                    "Row i, column j holds the rate of i -> j: transpose a matrix whose columns sum to zero."
+                )
+            yield from (Edge(names[i], names[j], label) for j, label in enumerate(labels) if label and j != i)
+
+    return names, edges()
+
+
+def _cancels(row: list[Label], diagonal: Label) -> bool:
+    rest = Label.sum(row)
+    if rest.names or diagonal.names:
+        return not rest
+    # A diagonal that was summed in floats, or printed to a few digits, is a little off.
+    return bool(abs(rest.value({})) * 10**5 <= abs(diagonal.value({})))

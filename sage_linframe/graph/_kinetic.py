@@ -1,0 +1,646 @@
+r"""
+The graph of the linear framework.
+
+Each edge i → j carries matter at the rate of its label times the amount at i, so dx/dt = L·x. By the matrix-tree
+theorem the steady state of a strongly connected graph is proportional to ρ, where ρ_i is the sum, over the spanning
+trees directed to i, of the product of their labels.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from .._sage import QQ, RDF, ZZ, latex, load, matrix, vector
+from .._text import count, latex_rows, latex_text, shorten, unknown
+from ..algebra._convert import as_label, exact
+from ..algebra._fractions import fraction, parts, total
+from ..algebra._labels import Label
+from ..algebra._model import numbers_key, typeset
+from ..algebra._symbols import Symbols, fresh_name
+from ..algebra._values import Point, Values, read_values
+from ..errors import LinframeError, ModelError, NotApplicableError
+from . import _balance, _conditions, _kernel, _steady, _structure, _trees
+from ._input import Edge, Vertex, checked_vertex, matrix_edges, read_edges, read_exchange, refuse_coupling
+from ._pictures import GraphPictures
+from ._weights import Weights, weights_of
+
+_TYPESET_EDGES = 40
+
+
+class KineticGraph(GraphPictures):
+    r"""
+    A directed graph whose edges are labelled with rates.
+
+    INPUT:
+
+    - ``edges`` -- triples ``(source, target, label)``, or a networkx or Sage digraph. A label is text, a number, or a
+      Sage or SymPy expression. Parallel edges add, so the graph sees no cycle between two parallel channels.
+    - ``vertices`` -- vertices to list first, in this order; they need no edges
+    - ``synthesis``, ``degradation`` -- ``{vertex: label}``: a constant inflow, and a first-order loss
+    - ``values`` -- the model's own numbers, which :meth:`values` returns
+
+    EXAMPLES::
+
+        sage: from sage_linframe import *
+        sage: G = KineticGraph([("E", "ES", "k1*[S]"), ("ES", "E", "k2"), ("ES", "E", "kcat")]); G
+        Kinetic graph with 2 vertices and 2 edges
+        sage: G.steady_state()["ES"]
+        k1*S/(k1*S + k2 + kcat)
+    """
+
+    _shape: tuple[int, ...] = ()  # the sizes of the factors, if this is a product
+
+    def __init__(
+        self,
+        edges: Any,
+        vertices: Iterable[Vertex] | None = None,
+        synthesis: Mapping[Vertex, Any] | None = None,
+        degradation: Mapping[Vertex, Any] | None = None,
+        values: Values | None = None,
+    ) -> None:
+        self._index, self._channels = read_edges(edges, vertices)
+        self._synthesis = read_exchange(synthesis, "synthesis")
+        self._degradation = read_exchange(degradation, "degradation")
+        if not self._index:
+            self._index = {v: i for i, v in enumerate({**self._synthesis, **self._degradation})}
+        if not self._index:
+            raise ModelError("the graph has no vertices.")
+        self._vertices = tuple(self._index)
+        for vertex in (*self._synthesis, *self._degradation):
+            self._position(vertex)
+        edges = [*self._channels, *self._exchange("*")]
+        refuse_coupling(edges, self._index)
+        self._symbols = self._used = Symbols.of(edge.label for edge in edges)
+        self._inexact = any(edge.label.inexact for edge in edges)
+        self._values = read_values(self._symbols, values)
+        if self._values:
+            point = Point(self._symbols, self._values)
+            for edge in edges:
+                _rate(edge, point.reduced)
+
+    @classmethod
+    def from_matrix(
+        cls, K: Any, vertices: Iterable[Vertex] | None = None, values: Values | None = None
+    ) -> KineticGraph:
+        r"""
+        Return the graph in which ``K[i][j]`` is the label of i → j. A zero is no edge.
+
+        A diagonal entry must be zero, or minus the rest of its row. The vertices are 0, 1, ... unless they are given.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: KineticGraph.from_matrix([[0, "a"], ["b", 0]], ["C", "O"]).edges()
+            [('C', 'O', a), ('O', 'C', b)]
+        """
+        names, edges = matrix_edges(K, vertices)
+        return cls(edges, names, values=values)
+
+    # What the algorithms are given
+
+    def _position(self, vertex: Vertex) -> int:
+        if checked_vertex(vertex) not in self._index:
+            raise unknown("vertex", vertex, self._vertices)
+        return self._index[vertex]
+
+    def _exchange(self, star: Vertex) -> list[Edge]:
+        inflow = [Edge(star, vertex, label) for vertex, label in self._synthesis.items()]
+        return inflow + [Edge(vertex, star, label) for vertex, label in self._degradation.items()]
+
+    @cached_property
+    def _labels(self) -> dict[tuple[int, int], Label]:
+        """The label of each ordered pair of positions."""
+        parallel: dict[tuple[int, int], list[Label]] = {}
+        for edge in self._channels:
+            parallel.setdefault((self._index[edge.source], self._index[edge.target]), []).append(edge.label)
+        return {pair: Label.sum(labels) for pair, labels in parallel.items()}
+
+    @cached_property
+    def _successors(self) -> list[dict[int, Any]]:
+        return weights_of(len(self._vertices), ((i, j, QQ.one()) for i, j in self._labels), QQ).out
+
+    @property
+    def _is_open(self) -> bool:
+        return bool(self._synthesis or self._degradation)
+
+    @cached_property
+    def _closed(self) -> KineticGraph:
+        """G* if there is synthesis or degradation, and else this graph."""
+        return self.augmented() if self._is_open else self
+
+    def _point(self, values: Values | None) -> Point:
+        return Point(self._symbols, read_values(self._symbols, values), self._inexact, needed=self._used)
+
+    def _weights(self, point: Point) -> Weights:
+        """The graph at ``point``, which may belong to a model with more symbols than this graph has."""
+        index = self._index
+        edges = ((index[edge.source], index[edge.target], _rate(edge, point.rate)) for edge in self._channels)
+        return weights_of(len(index), edges, point.domain)
+
+    def _named(self, groups: Iterable[Iterable[int]]) -> list[list[Vertex]]:
+        return [[self._vertices[v] for v in group] for group in groups]
+
+    def _derived(self, edges: Iterable[Edge], vertices: Sequence[Vertex], **exchange: Any) -> KineticGraph:
+        """A graph made from this one, with its spelling of the symbols and its values for them."""
+        graph = KineticGraph(edges, vertices, **exchange)
+        graph._symbols = self._symbols.select(graph._symbols.names)
+        graph._values = {name: x for name, x in self._values.items() if name in graph._symbols}
+        return graph
+
+    # Structure
+
+    def vertices(self) -> list[Vertex]:
+        r"""
+        Return the vertices, in order of first appearance.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: KineticGraph([("C", "O", "a"), ("O", "I", "b")]).vertices()
+            ['C', 'O', 'I']
+        """
+        return list(self._vertices)
+
+    def edges(self) -> list[tuple[Vertex, Vertex, Any]]:
+        r"""
+        Return ``(source, target, label)`` for each ordered pair that is joined.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: KineticGraph([("E", "ES", "k1*[S]"), ("ES", "E", "k2"), ("ES", "E", "kcat")]).edges()
+            [('E', 'ES', k1*S), ('ES', 'E', k2 + kcat)]
+        """
+        point = self._point(None)
+        return [(self._vertices[i], self._vertices[j], point.evaluate(x)) for (i, j), x in self._labels.items()]
+
+    def laplacian(self, values: Values | None = None) -> Any:
+        r"""
+        Return the matrix L with dx/dt = L·x, whose columns sum to zero. Synthesis and degradation are not in it.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: KineticGraph([("C", "O", "a"), ("O", "C", "b")]).laplacian()
+            [-a  b]
+            [ a -b]
+        """
+        graph = self._weights(self._point(values))
+        entries = {(j, i): x for i, row in enumerate(graph.out) for j, x in row.items()}
+        entries |= {(i, i): -total(row.values()) for i, row in enumerate(graph.out) if row}
+        return matrix(_scalars(graph, entries.values()), len(graph), len(graph), entries, sparse=len(graph) > 2000)
+
+    def components(self) -> list[list[Vertex]]:
+        r"""
+        Return the strongly connected components.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: KineticGraph([("C", "O", "a"), ("O", "C", "b"), ("O", "I", "c")]).components()
+            [['C', 'O'], ['I']]
+        """
+        return self._named(_structure.strong_components(self._successors))
+
+    def terminal_components(self) -> list[list[Vertex]]:
+        r"""
+        Return the strongly connected components that no edge leaves.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: KineticGraph([("C", "O", "a"), ("O", "C", "b"), ("O", "I", "c")]).terminal_components()
+            [['I']]
+        """
+        return self._named(_structure.terminal_components(self._successors))
+
+    def condensation(self) -> KineticGraph:
+        r"""
+        Return the acyclic graph whose vertices are the components, as tuples. The edges between two of them add.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: KineticGraph([("C", "O", "a"), ("O", "C", "b"), ("O", "I", "c")]).condensation().edges()
+            [(('C', 'O'), ('I',), c)]
+        """
+        groups = [tuple(component) for component in self.components()]
+        home = {vertex: group for group in groups for vertex in group}
+        edges = (Edge(home[edge.source], home[edge.target], edge.label) for edge in self._channels)
+        return self._derived((edge for edge in edges if edge.source is not edge.target), groups)
+
+    # Trees and steady states
+
+    def tree_polynomial(self, root: Vertex, values: Values | None = None) -> Any:
+        r"""
+        Return ρ: the sum, over the spanning trees directed to ``root``, of the product of their labels.
+
+        It is zero if some vertex cannot reach ``root``.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: KineticGraph([(1, 2, "a"), (2, 3, "b"), (3, 1, "c")]).tree_polynomial(1)
+            b*c
+        """
+        return _kernel.tree_sums(self._weights(self._point(values)), [self._position(root)])[0]
+
+    def tree_polynomials(self, values: Values | None = None) -> dict[Vertex, Any]:
+        r"""
+        Return ρ at every vertex. The roots share most of the work.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: KineticGraph([(1, 2, "a"), (2, 3, "b"), (3, 1, "c")]).tree_polynomials({"c": 2})
+            {1: 2*b, 2: 2*a, 3: a*b}
+        """
+        graph = self._weights(self._point(values))
+        return dict(zip(self._vertices, _kernel.tree_sums(graph, range(len(graph)))))
+
+    def spanning_trees(self, root: Vertex) -> Iterator[list[tuple[Vertex, Vertex, Any]]]:
+        r"""
+        Return a lazy iterator over the spanning trees directed to ``root``, each a list of edges.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: list(KineticGraph([(1, 2, "a"), (2, 3, "b"), (1, 3, "c")]).spanning_trees(3))
+            [[(1, 2, a), (2, 3, b)], [(1, 3, c), (2, 3, b)]]
+        """
+        edges = dict(zip(self._labels, self.edges()))
+        trees = _trees.spanning_trees(self._successors, self._position(root))
+        return ([edges[pair] for pair in tree] for tree in trees)
+
+    def spanning_tree_count(self, root: Vertex) -> Any:
+        r"""
+        Return the number of spanning trees directed to ``root``, without listing them.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: KineticGraph([(i, j, 1) for i in range(9) for j in range(9) if i != j]).spanning_tree_count(0)
+            4782969
+        """
+        return ZZ(_kernel.tree_sums(Weights(self._successors, QQ), [self._position(root)])[0])
+
+    def kernel_basis(self, values: Values | None = None) -> list[Any]:
+        r"""
+        Return a basis of the kernel of the Laplacian: for each terminal component its own ρ, with zeros elsewhere.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: KineticGraph([(1, 2, "a"), (1, 3, "b"), (3, 4, "c"), (4, 3, "d")]).kernel_basis()
+            [(0, 1, 0, 0), (0, 0, d, c)]
+        """
+        graph = self._weights(self._point(values))
+        return [vector(_scalars(graph, entries), entries) for entries in _steady.kernel_basis(graph)]
+
+    def steady_state(
+        self,
+        values: Values | None = None,
+        *,
+        reference: Vertex | None = None,
+        initial: Mapping[Vertex, Any] | None = None,
+    ) -> dict[Vertex, Any]:
+        r"""
+        Return the steady state, with sum 1. With synthesis or degradation the amounts are absolute.
+
+        INPUT:
+
+        - ``values`` -- numbers for some symbols; the others stay symbolic
+        - ``reference`` -- scale the answer to 1 at this vertex
+        - ``initial`` -- return the limit from these amounts, which may be symbols. It is needed where the steady state
+          is not unique.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: G = KineticGraph([("R", "RL", "kon*[L]"), ("RL", "R", "koff")])
+            sage: G.steady_state({"kon": 2, "koff": 1})
+            {'R': 1/(2*L + 1), 'RL': 2*L/(2*L + 1)}
+            sage: G.steady_state(reference="R")
+            {'R': 1, 'RL': kon*L/koff}
+            sage: KineticGraph([("A", "B", "b"), ("A", "C", "c")]).steady_state(initial={"A": 3})
+            {'A': 0, 'B': 3*b/(b + c), 'C': 3*c/(b + c)}
+        """
+        if reference is not None and initial is not None:
+            raise ModelError("give reference or initial, not both: each fixes the scale of the steady state.")
+        anchor = None if reference is None else self._position(reference)
+        point, amounts = (self._point(values), None) if initial is None else self._amounts(initial, values)
+        graph = self._closed._weights(point)
+        state = _steady.product_state(graph, self._shape, anchor) if self._shape and amounts is None else None
+        star = len(self._vertices) if self._is_open else None
+        state = state or _steady.steady_state(graph, self._closed._vertices, star, anchor, amounts)
+        return dict(zip(self._vertices, state))
+
+    def _amounts(self, initial: Mapping[Vertex, Any], values: Values | None) -> tuple[Point, dict[int, Any]]:
+        """The point, with any symbols that only the amounts use, and the amounts there by position."""
+        if not isinstance(initial, Mapping):
+            raise ModelError(f"initial must map vertices to amounts, not {shorten(repr(initial))}.")
+        labels = {}
+        for vertex, amount in initial.items():
+            position = self._position(vertex)
+            try:
+                labels[position] = as_label(amount)
+                if labels[position].sign() == -1:
+                    raise ModelError(f"{shorten(amount)} is negative.")
+            except LinframeError as error:
+                raise error._at(what=f"the initial amount of {shorten(vertex)}") from None
+        extra = [name for label in labels.values() for name in label.names if name not in self._symbols]
+        symbols = self._symbols.select([*self._symbols, *extra]) if extra else self._symbols
+        inexact = self._inexact or any(label.inexact for label in labels.values())
+        needed = Symbols([*self._used, *(name for label in labels.values() for name in label.names)])
+        point = Point(symbols, read_values(symbols, values), inexact, needed)
+        return point, {position: point.rate(label) for position, label in labels.items()}
+
+    def partition_function(
+        self,
+        values: Values | None = None,
+        *,
+        reference: Vertex | None = None,
+        vertices: Iterable[Vertex] | None = None,
+    ) -> Any:
+        r"""
+        Return the total amount at steady state over the amount at ``reference``, by default the first vertex.
+
+        With ``vertices``, only those count in the total. Under detailed balance that is the partition function of
+        their subgraph, so those of subgraphs that meet only at the reference add up, less 1 for each repeat of it.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: G = KineticGraph([(0, 1, "K*[L]"), (1, 0, 1), (0, 2, "J*[M]"), (2, 0, 1)])
+            sage: G.partition_function(), G.partition_function(vertices=[0, 1])
+            (K*L + J*M + 1, K*L + 1)
+        """
+        state = self.steady_state(values, reference=self._vertices[0] if reference is None else reference)
+        chosen = self._vertices if vertices is None else self._named([dict.fromkeys(map(self._position, vertices))])[0]
+        return fraction(total((state[vertex] for vertex in chosen), QQ.zero()))
+
+    def augmented(self) -> KineticGraph:
+        r"""
+        Return G*: the graph with a last vertex ``"*"``, from which synthesis comes and to which degradation goes.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: G = KineticGraph([("A", "B", "k")], synthesis={"A": "s"}, degradation={"B": "d"})
+            sage: G.augmented().edges()
+            [('A', 'B', k), ('*', 'A', s), ('B', '*', d)]
+            sage: G.steady_state()
+            {'A': s/k, 'B': s/d}
+        """
+        star = fresh_name("*", {*map(str, self._index), *self._symbols})
+        return self._derived([*self._channels, *self._exchange(star)], [*self._vertices, star])
+
+    # Equilibrium. With synthesis or degradation, these ask about G*.
+
+    def _cycles(self, values: Values | None) -> tuple[Weights, list[list[int]]]:
+        graph = self._closed._weights(self._point(values).exactly())
+        return graph, _conditions.reversible_cycles(graph, self._closed._vertices)
+
+    def cycle_basis(self) -> list[list[Vertex]]:
+        r"""
+        Return short cycles that generate all cycles, in the order of :meth:`cycle_conditions`. Direction is ignored.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: KineticGraph([(1, 2), (2, 3), (3, 1), (3, 4), (4, 1)]).cycle_basis()
+            [[1, 2, 3], [1, 3, 4]]
+        """
+        return self._closed._named(_balance.cycle_basis(_structure.symmetrised(self._closed._successors)))
+
+    def cycle_conditions(self, values: Values | None = None) -> list[Any]:
+        r"""
+        Return, for each cycle of :meth:`cycle_basis`, the product of the labels along it minus that against it.
+
+        Common factors are cancelled. Detailed balance holds where all of them vanish.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: KineticGraph.from_matrix([[0, "a*L", "f*L"], ["b", 0, "c"], ["e", "d", 0]]).cycle_conditions()
+            [a*c*e - f*b*d]
+        """
+        return _conditions.cycle_conditions(*self._cycles(values), self.ring())
+
+    def cycle_ideal(self, values: Values | None = None) -> Any:
+        r"""
+        Return the ideal that holds the condition of every cycle: that of the basis conditions, saturated.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: pairs = [(1, 2), (2, 3), (3, 1), (3, 4), (4, 1)]
+            sage: G = KineticGraph(pairs + [(j, i) for i, j in pairs])
+            sage: len(G.cycle_conditions()), G.cycle_ideal().ngens()
+            (2, 3)
+        """
+        return _conditions.cycle_ideal(*self._cycles(values), self.ring())
+
+    def is_detailed_balanced(self, values: Values | None = None, certificate: bool = False) -> Any:
+        r"""
+        Say, exactly, whether every edge has a reverse and the cycle conditions hold identically in the symbols left.
+
+        With ``certificate=True``, return that answer and a failing cycle or one-way edge, or ``None``.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: G = KineticGraph.from_matrix([[0, "a", 1], [1, 0, 3], [1, 1, 0]])
+            sage: G.is_detailed_balanced({"a": 1/3})
+            True
+            sage: G.is_detailed_balanced(certificate=True)
+            (False, the cycle 0 -> 1 -> 2 -> 0 has forward/backward ratio 3*a)
+        """
+        graph = self._closed._weights(self._point(values).exactly())
+        failure = _balance.failing_cycle(graph, self._closed._vertices)
+        return (failure is None, failure) if certificate else failure is None
+
+    def equilibrium_state(self, values: Values | None = None, *, reference: Vertex | None = None) -> dict[Vertex, Any]:
+        r"""
+        Return the steady state by single paths, with 1 at ``reference``, by default the first vertex.
+
+        It is refused without detailed balance.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: KineticGraph([(0, 1, "a"), (1, 0, "b"), (1, 2, "c"), (2, 1, "d")]).equilibrium_state()
+            {0: 1, 1: a/b, 2: a*c/(b*d)}
+        """
+        anchor = 0 if reference is None else self._position(reference)
+        point = self._point(values)
+        graph = self._closed._weights(point.exactly())
+        state = _balance.path_products(graph)
+        if state is None:
+            failure = shorten(_balance.failing_cycle(graph, self._closed._vertices), 300)
+            raise NotApplicableError(f"there is no detailed balance: {failure}. Use steady_state().")
+        if len(_structure.connected_components(graph.out)) > 1:
+            raise NotApplicableError("the graph is not connected, so one reference does not fix its equilibrium.")
+        return {vertex: point.finish(fraction(x, state[anchor])) for vertex, x in zip(self._vertices, state)}
+
+    def _solution(self, constants: Iterable[Any] | None) -> dict[str, Label]:
+        if constants is not None:
+            listed = [constants] if isinstance(constants, str) else constants
+            constants = list(dict.fromkeys(map(self._symbols.resolve, listed)))
+        closed = self._closed
+        cycles = self._cycles(None)[1]
+        return _conditions.solve_conditions(closed._labels, cycles, closed._vertices, self._symbols, constants)
+
+    def solve_cycle_conditions(self, constants: Iterable[Any] | None = None) -> dict[str, Any]:
+        r"""
+        Return one constant per independent cycle, in terms of the others, so that detailed balance holds.
+
+        ``constants`` says which; by default the latest that will do. A concentration in the answer shows a cycle that
+        is driven, and balanced only at such concentrations.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: G = KineticGraph.from_matrix([[0, "a", "f"], ["b", 0, "c"], ["e", "d", 0]])
+            sage: G.solve_cycle_conditions(["a"])
+            {'a': f*b*d/(c*e)}
+        """
+        return {name: self._symbols.element(label) for name, label in self._solution(constants).items()}
+
+    def balanced(self, constants: Iterable[Any] | None = None) -> KineticGraph:
+        r"""
+        Return the graph with :meth:`solve_cycle_conditions` put in: it is in detailed balance at all values.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: G = KineticGraph.from_matrix([[0, "a", "f"], ["b", 0, "c"], ["e", "d", 0]]).balanced()
+            sage: G.symbols(), G.is_detailed_balanced()
+            (['a', 'f', 'b', 'c', 'e'], True)
+        """
+        solution = self._solution(constants)
+        return self._derived(
+            [edge._replace(label=edge.label.substitute(solution)) for edge in self._channels],
+            self._vertices,
+            synthesis={vertex: label.substitute(solution) for vertex, label in self._synthesis.items()},
+            degradation={vertex: label.substitute(solution) for vertex, label in self._degradation.items()},
+        )
+
+    # Other graphs
+
+    def product(self, other: KineticGraph) -> KineticGraph:
+        r"""
+        Return the graph of two independent systems. Its vertices are pairs, and its steady state is a product.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: G = KineticGraph([(0, 1, "K*[L]"), (1, 0, 1)])
+            sage: G.product(G).partition_function().factor()
+            (K*L + 1)^2
+        """
+        if not isinstance(other, KineticGraph):
+            raise ModelError(f"expected a KineticGraph but found {shorten(repr(other))}.")
+        if self._is_open or other._is_open:
+            raise NotApplicableError("a product is of graphs without synthesis or degradation.")
+        for name in (name for name in self._values if name in other._values):
+            if exact(self._values[name]) != exact(other._values[name]):
+                raise ModelError(f"{shorten(name)} has a different value in each graph.")
+        edges = [Edge((e.source, v), (e.target, v), e.label) for e in self._channels for v in other._vertices]
+        edges += [Edge((v, e.source), (v, e.target), e.label) for e in other._channels for v in self._vertices]
+        pairs = [(u, v) for u in self._vertices for v in other._vertices]
+        graph = KineticGraph(edges, pairs, values=self._values | other._values)
+        graph._shape = (*(self._shape or [len(self._vertices)]), *(other._shape or [len(other._vertices)]))
+        return graph
+
+    def subgraph(self, vertices: Iterable[Vertex]) -> KineticGraph:
+        r"""
+        Return the graph on ``vertices``, with this graph's ring and values.
+
+        It has the steady state of the whole only under detailed balance.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: KineticGraph([(1, 2, "a"), (2, 3, "b"), (3, 1, "c")]).subgraph([1, 2]).edges()
+            [(1, 2, a)]
+        """
+        kept = dict.fromkeys(self._named([sorted(set(map(self._position, vertices)))])[0])
+        graph = self._derived(
+            [edge for edge in self._channels if edge.source in kept and edge.target in kept],
+            list(kept),
+            synthesis={vertex: label for vertex, label in self._synthesis.items() if vertex in kept},
+            degradation={vertex: label for vertex, label in self._degradation.items() if vertex in kept},
+        )
+        graph._symbols, graph._values = self._symbols, self._values
+        return graph
+
+    def to_networkx(self) -> Any:
+        r"""
+        Return a networkx digraph, with each label in the edge attribute ``label``.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: KineticGraph([("C", "O", "a")]).to_networkx()["C"]["O"]
+            {'label': a}
+        """
+        import networkx
+
+        graph = networkx.DiGraph()
+        graph.add_nodes_from(self._vertices)
+        graph.add_weighted_edges_from(self.edges(), weight="label")
+        return graph
+
+    def to_digraph(self) -> Any:
+        r"""
+        Return a Sage digraph with the same labels.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: KineticGraph([("C", "O", "a")]).to_digraph().edge_label("C", "O")
+            a
+        """
+        return load("graphs.digraph", "DiGraph")([self.vertices(), self.edges()], format="vertices_and_edges")
+
+    # Manners
+
+    def _key(self) -> Hashable:
+        exchange = frozenset(self._synthesis.items()), frozenset(self._degradation.items())
+        return self._vertices, frozenset(self._labels.items()), exchange, numbers_key(self._values)
+
+    def _repr_(self) -> str:
+        size = f"{count(len(self._vertices), 'vertex', 'vertices')} and {count(len(self._labels), 'edge')}"
+        return f"Kinetic graph with {size}" + (", open to synthesis or degradation" if self._is_open else "")
+
+    def _latex_(self) -> str:
+        if not 0 < len(self._closed._labels) <= _TYPESET_EDGES:
+            return latex_text(self)
+        arrows = ((typeset(u), rf"\xrightarrow{{{latex(x)}}}", typeset(v)) for u, v, x in self._closed.edges())
+        return latex_rows(arrows, "rcl")
+
+    def _test_kernel(self, **options: Any) -> None:
+        """For ``TestSuite``: the Laplacian kills the kernel basis, at a point where every label is positive."""
+        graph = weights_of(len(self._vertices), ((i, j, QQ(k + 1)) for k, (i, j) in enumerate(self._labels)), QQ)
+        for state in _steady.kernel_basis(graph):
+            change = [-x * total(row.values()) for x, row in zip(state, graph.out)]
+            for i, j in self._labels:
+                change[j] += state[i] * graph.out[i][j]
+            self._tester(**options).assertFalse(any(change))
+
+
+def _rate(edge: Edge, evaluate: Any) -> Any:
+    try:
+        return evaluate(edge.label)
+    except ModelError as error:
+        raise error._at(line=edge.line, what=f"the label of {edge}") from None
+
+
+def _scalars(graph: Weights, entries: Iterable[Any]) -> Any:
+    """The Sage ring of a matrix or vector with these entries."""
+    if not graph.symbolic:
+        return RDF if graph.domain is float else QQ
+    return graph.domain if all(parts(x)[1].is_one() for x in entries) else graph.domain.fraction_field()

@@ -1,0 +1,102 @@
+"""
+Steady states of any graph, from those of its terminal components.
+
+Synthesis and degradation are edges from and to one more vertex, ``*``, whose amount is held at 1.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import Any
+
+from .._sage import prod
+from .._text import listing, shorten
+from ..algebra._fractions import fraction, total
+from ..errors import NotApplicableError
+from ._kernel import stationary, tree_sums
+from ._structure import reachable, terminal_components
+from ._weights import Weights, weights_of
+
+
+def kernel_basis(graph: Weights) -> list[list[Any]]:
+    """Return, for each terminal component, its own ρ with zeros elsewhere."""
+    basis = []
+    for component in terminal_components(graph.out):
+        sums = dict(zip(component, tree_sums(graph.restricted(component), range(len(component)))))
+        basis.append([sums.get(v, graph.domain(0)) for v in range(len(graph))])
+    return basis
+
+
+def absorbed(graph: Weights, traps: Sequence[Sequence[int]], amounts: Mapping[int, Any]) -> list[Any]:
+    """
+    Return how much of ``amounts`` first enters each of the disjoint sets ``traps``. Every vertex must lead to one.
+
+    A new vertex feeds the amounts in, and each trap, collapsed, returns to it at rate 1. With the new vertex at 1, a
+    trap then holds just what flows through it.
+    """
+    if len(traps) == 1:
+        return [total(amounts.values(), graph.domain(0))]
+    source = len(graph)
+    image = {v: trap[0] for trap in traps for v in trap}
+    edges = [(i, image.get(j, j), x) for i, row in enumerate(graph.out) if i not in image for j, x in row.items()]
+    edges += [(source, image.get(v, v), x) for v, x in amounts.items()]
+    edges += [(trap[0], source, graph.domain(1)) for trap in traps]
+    loop = weights_of(source + 1, edges, graph.domain)
+    visited = reachable(loop.out, source)
+    held = dict(zip(visited, stationary(loop.restricted(visited), len(visited) - 1)))
+    return [held.get(trap[0], graph.domain(0)) for trap in traps]
+
+
+def steady_state(
+    graph: Weights, names: Sequence[Any], star: int | None, reference: int | None, amounts: Mapping[int, Any] | None
+) -> list[Any]:
+    """Return the steady state. ``names`` are the vertices, for messages."""
+    terminal = terminal_components(graph.out)
+    if star is not None and not any(star in component for component in terminal):
+        fed = set(reachable(graph.out, star))
+        trap = next(component for component in terminal if component[0] in fed)
+        raise NotApplicableError(
+            f"there is no steady state: what is synthesised reaches {listing(names[v] for v in trap)}, "
+            "where nothing is degraded, and piles up."
+        )
+    if amounts is None and len(terminal) > 1:
+        groups = listing((f"{{{listing((names[v] for v in c), 3)}}}" for c in terminal), 5)
+        raise NotApplicableError(
+            f"the steady state is not unique: the graph has {len(terminal)} terminal components, {groups}. "
+            "Give the initial amounts, as initial={vertex: amount}."
+        )
+    state = [graph.domain(0)] * len(graph)
+    shares = [None] if amounts is None else absorbed(graph, terminal, amounts)
+    for component, share in zip(terminal, shares):
+        anchor = reference if share is None and reference is not None else star
+        if anchor in component:
+            part = stationary(graph.restricted(component), component.index(anchor))
+        elif share is None and reference is not None:
+            raise NotApplicableError(
+                f"{shorten(names[reference])} is empty at steady state, so it cannot be the reference."
+            )
+        elif share is None:
+            part = stationary(graph.restricted(component))
+        else:
+            part = [fraction(x * share) for x in stationary(graph.restricted(component))] if share else []
+        for v, x in zip(component, part):
+            state[v] = x
+    return state
+
+
+def product_state(graph: Weights, shape: Sequence[int], reference: int | None) -> list[Any] | None:
+    """
+    Return the steady state of a product of graphs of the sizes ``shape``: the product of theirs.
+
+    Return ``None`` unless each factor is strongly connected.
+    """
+    states = []
+    stride = len(graph)
+    for size in shape:
+        stride //= size
+        factor = graph.restricted(range(0, size * stride, stride))
+        if len(terminal_components(factor.out)[0]) < size:
+            return None
+        states.append(stationary(factor, None if reference is None else reference // stride % size))
+    return [fraction(prod(xs)) for xs in product(*states)]
