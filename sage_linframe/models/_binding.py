@@ -1,0 +1,3 @@
+"""Classical models: binding."""
+
+__all__: list[str] = []

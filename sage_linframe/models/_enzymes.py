@@ -1,0 +1,3 @@
+"""Classical models: enzymes."""
+
+__all__: list[str] = []

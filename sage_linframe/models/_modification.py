@@ -1,0 +1,3 @@
+"""Classical models: modification."""
+
+__all__: list[str] = []

@@ -1,0 +1,29 @@
+"""Random reaction networks."""
+
+from hypothesis import strategies as st
+
+
+def complex_text(vector):
+    return " + ".join(f"{n} {name}" for n, name in zip(vector, "ABCDEF") if n) or "0"
+
+
+@st.composite
+def complexes(draw, species=3, most=5):
+    return draw(st.lists(st.tuples(*[st.integers(0, 2)] * species), min_size=2, max_size=most, unique=True))
+
+
+@st.composite
+def reaction_lists(draw, species=4):
+    """Lines of any network."""
+    ys = draw(complexes(species, 7))
+    pairs = [(u, v) for u in ys for v in ys if u != v]
+    chosen = draw(st.lists(st.sampled_from(pairs), min_size=1, max_size=6, unique=True))
+    return [f"{complex_text(u)} -> {complex_text(v)}" for u, v in chosen]
+
+
+@st.composite
+def cycles_of_complexes(draw):
+    """One or two disjoint cycles: a weakly reversible network, as pairs of vectors."""
+    ys = draw(complexes())
+    cut = draw(st.sampled_from([0, 2])) if len(ys) > 3 else 0
+    return [(u, v) for part in (ys[:cut], ys[cut:]) for u, v in zip(part, part[1:] + part[:1])]
