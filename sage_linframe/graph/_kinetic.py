@@ -9,27 +9,28 @@ trees directed to i, of the product of their labels.
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
 from .._sage import QQ, RDF, ZZ, latex, load, matrix, vector
-from .._text import count, latex_rows, latex_text, shorten, unknown
-from ..algebra._convert import as_label, exact
+from .._text import count, latex_rows, latex_text, shorten
+from ..algebra._convert import exact
 from ..algebra._fractions import fraction, parts, total
-from ..algebra._labels import Label
 from ..algebra._model import numbers_key, typeset
 from ..algebra._symbols import Symbols, fresh_name
 from ..algebra._values import Point, Values, read_values
-from ..errors import LinframeError, ModelError, NotApplicableError
-from . import _balance, _conditions, _kernel, _steady, _structure, _trees
-from ._input import Edge, Vertex, checked_vertex, matrix_edges, read_edges, read_exchange, refuse_coupling
+from ..errors import ModelError, NotApplicableError
+from . import _kernel, _steady, _structure, _trees
+from ._data import edge_rate
+from ._equilibrium_methods import GraphEquilibrium
+from ._flux_methods import GraphFluxes
+from ._input import Edge, Vertex, matrix_edges, read_edges, read_exchange, refuse_coupling
 from ._pictures import GraphPictures
 from ._weights import Weights, weights_of
 
 _TYPESET_EDGES = 40
 
 
-class KineticGraph(GraphPictures):
+class KineticGraph(GraphEquilibrium, GraphFluxes, GraphPictures):
     r"""
     A directed graph whose edges are labelled with rates.
 
@@ -78,7 +79,7 @@ class KineticGraph(GraphPictures):
         if self._values:
             point = Point(self._symbols, self._values)
             for edge in edges:
-                _rate(edge, point.reduced)
+                edge_rate(edge, point.reduced)
 
     @classmethod
     def from_matrix(
@@ -98,52 +99,7 @@ class KineticGraph(GraphPictures):
         names, edges = matrix_edges(K, vertices)
         return cls(edges, names, values=values)
 
-    # What the algorithms are given
-
-    def _position(self, vertex: Vertex) -> int:
-        if checked_vertex(vertex) not in self._index:
-            raise unknown("vertex", vertex, self._vertices)
-        return self._index[vertex]
-
-    def _exchange(self, star: Vertex) -> list[Edge]:
-        inflow = [Edge(star, vertex, label) for vertex, label in self._synthesis.items()]
-        return inflow + [Edge(vertex, star, label) for vertex, label in self._degradation.items()]
-
-    @cached_property
-    def _labels(self) -> dict[tuple[int, int], Label]:
-        """The label of each ordered pair of positions."""
-        parallel: dict[tuple[int, int], list[Label]] = {}
-        for edge in self._channels:
-            parallel.setdefault((self._index[edge.source], self._index[edge.target]), []).append(edge.label)
-        return {pair: Label.sum(labels) for pair, labels in parallel.items()}
-
-    @cached_property
-    def _successors(self) -> list[dict[int, Any]]:
-        return weights_of(len(self._vertices), ((i, j, QQ.one()) for i, j in self._labels), QQ).out
-
-    @property
-    def _is_open(self) -> bool:
-        return bool(self._synthesis or self._degradation)
-
-    @cached_property
-    def _closed(self) -> KineticGraph:
-        """G* if there is synthesis or degradation, and else this graph."""
-        return self.augmented() if self._is_open else self
-
-    def _point(self, values: Values | None) -> Point:
-        return Point(self._symbols, read_values(self._symbols, values), self._inexact, needed=self._used)
-
-    def _weights(self, point: Point) -> Weights:
-        """The graph at ``point``, which may belong to a model with more symbols than this graph has."""
-        index = self._index
-        edges = ((index[edge.source], index[edge.target], _rate(edge, point.rate)) for edge in self._channels)
-        return weights_of(len(index), edges, point.domain)
-
-    def _named(self, groups: Iterable[Iterable[int]]) -> list[list[Vertex]]:
-        return [[self._vertices[v] for v in group] for group in groups]
-
     def _derived(self, edges: Iterable[Edge], vertices: Sequence[Vertex], **exchange: Any) -> KineticGraph:
-        """A graph made from this one, with its spelling of the symbols and its values for them."""
         graph = KineticGraph(edges, vertices, **exchange)
         graph._symbols = self._symbols.select(graph._symbols.names)
         graph._values = {name: x for name, x in self._values.items() if name in graph._symbols}
@@ -333,29 +289,8 @@ class KineticGraph(GraphPictures):
         point, amounts = (self._point(values), None) if initial is None else self._amounts(initial, values)
         graph = self._closed._weights(point)
         state = _steady.product_state(graph, self._shape, anchor) if self._shape and amounts is None else None
-        star = len(self._vertices) if self._is_open else None
-        state = state or _steady.steady_state(graph, self._closed._vertices, star, anchor, amounts)
+        state = state or _steady.steady_state(graph, self._closed._vertices, self._star, anchor, amounts)
         return dict(zip(self._vertices, state))
-
-    def _amounts(self, initial: Mapping[Vertex, Any], values: Values | None) -> tuple[Point, dict[int, Any]]:
-        """The point, with any symbols that only the amounts use, and the amounts there by position."""
-        if not isinstance(initial, Mapping):
-            raise ModelError(f"initial must map vertices to amounts, not {shorten(repr(initial))}.")
-        labels = {}
-        for vertex, amount in initial.items():
-            position = self._position(vertex)
-            try:
-                labels[position] = as_label(amount)
-                if labels[position].sign() == -1:
-                    raise ModelError(f"{shorten(amount)} is negative.")
-            except LinframeError as error:
-                raise error._at(what=f"the initial amount of {shorten(vertex)}") from None
-        extra = [name for label in labels.values() for name in label.names if name not in self._symbols]
-        symbols = self._symbols.select([*self._symbols, *extra]) if extra else self._symbols
-        inexact = self._inexact or any(label.inexact for label in labels.values())
-        needed = Symbols([*self._used, *(name for label in labels.values() for name in label.names)])
-        point = Point(symbols, read_values(symbols, values), inexact, needed)
-        return point, {position: point.rate(label) for position, label in labels.items()}
 
     def partition_function(
         self,
@@ -396,137 +331,6 @@ class KineticGraph(GraphPictures):
         """
         star = fresh_name("*", {*map(str, self._index), *self._symbols})
         return self._derived([*self._channels, *self._exchange(star)], [*self._vertices, star])
-
-    # Equilibrium. With synthesis or degradation, these ask about G*.
-
-    def _cycles(self, values: Values | None) -> tuple[Weights, list[list[int]]]:
-        graph = self._closed._weights(self._point(values).exactly())
-        return graph, _conditions.reversible_cycles(graph, self._closed._vertices)
-
-    def cycle_basis(self) -> list[list[Vertex]]:
-        r"""
-        Return short cycles that generate all cycles, in the order of :meth:`cycle_conditions`. Direction is ignored.
-
-        EXAMPLES::
-
-            sage: from sage_linframe import *
-            sage: KineticGraph([(1, 2), (2, 3), (3, 1), (3, 4), (4, 1)]).cycle_basis()
-            [[1, 2, 3], [1, 3, 4]]
-        """
-        return self._closed._named(_balance.cycle_basis(_structure.symmetrised(self._closed._successors)))
-
-    def cycle_conditions(self, values: Values | None = None) -> list[Any]:
-        r"""
-        Return, for each cycle of :meth:`cycle_basis`, the product of the labels along it minus that against it.
-
-        Common factors are cancelled. Detailed balance holds where all of them vanish.
-
-        EXAMPLES::
-
-            sage: from sage_linframe import *
-            sage: KineticGraph.from_matrix([[0, "a*L", "f*L"], ["b", 0, "c"], ["e", "d", 0]]).cycle_conditions()
-            [a*c*e - f*b*d]
-        """
-        return _conditions.cycle_conditions(*self._cycles(values), self.ring())
-
-    def cycle_ideal(self, values: Values | None = None) -> Any:
-        r"""
-        Return the ideal that holds the condition of every cycle: that of the basis conditions, saturated.
-
-        EXAMPLES::
-
-            sage: from sage_linframe import *
-            sage: pairs = [(1, 2), (2, 3), (3, 1), (3, 4), (4, 1)]
-            sage: G = KineticGraph(pairs + [(j, i) for i, j in pairs])
-            sage: len(G.cycle_conditions()), G.cycle_ideal().ngens()
-            (2, 3)
-        """
-        return _conditions.cycle_ideal(*self._cycles(values), self.ring())
-
-    def is_detailed_balanced(self, values: Values | None = None, certificate: bool = False) -> Any:
-        r"""
-        Say, exactly, whether every edge has a reverse and the cycle conditions hold identically in the symbols left.
-
-        With ``certificate=True``, return that answer and a failing cycle or one-way edge, or ``None``.
-
-        EXAMPLES::
-
-            sage: from sage_linframe import *
-            sage: G = KineticGraph.from_matrix([[0, "a", 1], [1, 0, 3], [1, 1, 0]])
-            sage: G.is_detailed_balanced({"a": 1/3})
-            True
-            sage: G.is_detailed_balanced(certificate=True)
-            (False, the cycle 0 -> 1 -> 2 -> 0 has forward/backward ratio 3*a)
-        """
-        graph = self._closed._weights(self._point(values).exactly())
-        failure = _balance.failing_cycle(graph, self._closed._vertices)
-        return (failure is None, failure) if certificate else failure is None
-
-    def equilibrium_state(self, values: Values | None = None, *, reference: Vertex | None = None) -> dict[Vertex, Any]:
-        r"""
-        Return the steady state by single paths, with 1 at ``reference``, by default the first vertex.
-
-        It is refused without detailed balance.
-
-        EXAMPLES::
-
-            sage: from sage_linframe import *
-            sage: KineticGraph([(0, 1, "a"), (1, 0, "b"), (1, 2, "c"), (2, 1, "d")]).equilibrium_state()
-            {0: 1, 1: a/b, 2: a*c/(b*d)}
-        """
-        anchor = 0 if reference is None else self._position(reference)
-        point = self._point(values)
-        graph = self._closed._weights(point.exactly())
-        state = _balance.path_products(graph)
-        if state is None:
-            failure = shorten(_balance.failing_cycle(graph, self._closed._vertices), 300)
-            raise NotApplicableError(f"there is no detailed balance: {failure}. Use steady_state().")
-        if len(_structure.connected_components(graph.out)) > 1:
-            raise NotApplicableError("the graph is not connected, so one reference does not fix its equilibrium.")
-        return {vertex: point.finish(fraction(x, state[anchor])) for vertex, x in zip(self._vertices, state)}
-
-    def _solution(self, constants: Iterable[Any] | None) -> dict[str, Label]:
-        if constants is not None:
-            listed = [constants] if isinstance(constants, str) else constants
-            constants = list(dict.fromkeys(map(self._symbols.resolve, listed)))
-        closed = self._closed
-        cycles = self._cycles(None)[1]
-        return _conditions.solve_conditions(closed._labels, cycles, closed._vertices, self._symbols, constants)
-
-    def solve_cycle_conditions(self, constants: Iterable[Any] | None = None) -> dict[str, Any]:
-        r"""
-        Return one constant per independent cycle, in terms of the others, so that detailed balance holds.
-
-        ``constants`` says which; by default the latest that will do. A concentration in the answer shows a cycle that
-        is driven, and balanced only at such concentrations.
-
-        EXAMPLES::
-
-            sage: from sage_linframe import *
-            sage: G = KineticGraph.from_matrix([[0, "a", "f"], ["b", 0, "c"], ["e", "d", 0]])
-            sage: G.solve_cycle_conditions(["a"])
-            {'a': f*b*d/(c*e)}
-        """
-        return {name: self._symbols.element(label) for name, label in self._solution(constants).items()}
-
-    def balanced(self, constants: Iterable[Any] | None = None) -> KineticGraph:
-        r"""
-        Return the graph with :meth:`solve_cycle_conditions` put in: it is in detailed balance at all values.
-
-        EXAMPLES::
-
-            sage: from sage_linframe import *
-            sage: G = KineticGraph.from_matrix([[0, "a", "f"], ["b", 0, "c"], ["e", "d", 0]]).balanced()
-            sage: G.symbols(), G.is_detailed_balanced()
-            (['a', 'f', 'b', 'c', 'e'], True)
-        """
-        solution = self._solution(constants)
-        return self._derived(
-            [edge._replace(label=edge.label.substitute(solution)) for edge in self._channels],
-            self._vertices,
-            synthesis={vertex: label.substitute(solution) for vertex, label in self._synthesis.items()},
-            degradation={vertex: label.substitute(solution) for vertex, label in self._degradation.items()},
-        )
 
     # Other graphs
 
@@ -619,7 +423,8 @@ class KineticGraph(GraphPictures):
     def _latex_(self) -> str:
         if not 0 < len(self._closed._labels) <= _TYPESET_EDGES:
             return latex_text(self)
-        arrows = ((typeset(u), rf"\xrightarrow{{{latex(x)}}}", typeset(v)) for u, v, x in self._closed.edges())
+        edges = (self.augmented() if self._is_open else self).edges()
+        arrows = ((typeset(u), rf"\xrightarrow{{{latex(x)}}}", typeset(v)) for u, v, x in edges)
         return latex_rows(arrows, "rcl")
 
     def _test_kernel(self, **options: Any) -> None:
@@ -630,13 +435,6 @@ class KineticGraph(GraphPictures):
             for i, j in self._labels:
                 change[j] += state[i] * graph.out[i][j]
             self._tester(**options).assertFalse(any(change))
-
-
-def _rate(edge: Edge, evaluate: Any) -> Any:
-    try:
-        return evaluate(edge.label)
-    except ModelError as error:
-        raise error._at(line=edge.line, what=f"the label of {edge}") from None
 
 
 def _scalars(graph: Weights, entries: Iterable[Any]) -> Any:

@@ -48,10 +48,8 @@ def absorbed(graph: Weights, traps: Sequence[Sequence[int]], amounts: Mapping[in
     return [held.get(trap[0], graph.domain(0)) for trap in traps]
 
 
-def steady_state(
-    graph: Weights, names: Sequence[Any], star: int | None, reference: int | None, amounts: Mapping[int, Any] | None
-) -> list[Any]:
-    """Return the steady state. ``names`` are the vertices, for messages."""
+def resting_places(graph: Weights, names: Sequence[Any], star: int | None, advice: str | None) -> list[list[int]]:
+    """Return the terminal components, and refuse a graph with no steady state or, given ``advice``, with several."""
     terminal = terminal_components(graph.out)
     if star is not None and not any(star in component for component in terminal):
         fed = set(reachable(graph.out, star))
@@ -60,12 +58,20 @@ def steady_state(
             f"there is no steady state: what is synthesised reaches {listing(names[v] for v in trap)}, "
             "where nothing is degraded, and piles up."
         )
-    if amounts is None and len(terminal) > 1:
+    if advice is not None and len(terminal) > 1:
         groups = listing((f"{{{listing((names[v] for v in c), 3)}}}" for c in terminal), 5)
         raise NotApplicableError(
-            f"the steady state is not unique: the graph has {len(terminal)} terminal components, {groups}. "
-            "Give the initial amounts, as initial={vertex: amount}."
+            f"the steady state is not unique: the graph has {len(terminal)} terminal components, {groups}. " + advice
         )
+    return terminal
+
+
+def steady_state(
+    graph: Weights, names: Sequence[Any], star: int | None, reference: int | None, amounts: Mapping[int, Any] | None
+) -> list[Any]:
+    """Return the steady state. ``names`` are the vertices, for messages."""
+    advice = "Give the initial amounts, as initial={vertex: amount}."
+    terminal = resting_places(graph, names, star, advice if amounts is None else None)
     state = [graph.domain(0)] * len(graph)
     shares = [None] if amounts is None else absorbed(graph, terminal, amounts)
     for component, share in zip(terminal, shares):

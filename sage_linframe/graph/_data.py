@@ -1,0 +1,114 @@
+"""What a graph holds, and the forms in which the algorithms are given it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from .._sage import QQ
+from .._text import shorten, unknown
+from ..algebra._convert import as_label
+from ..algebra._labels import Label
+from ..algebra._model import Model
+from ..algebra._symbols import Symbols, fresh_name
+from ..algebra._values import Point, Values, read_values
+from ..errors import LinframeError, ModelError
+from ._input import Edge, Vertex, checked_vertex
+from ._weights import Weights, weights_of
+
+if TYPE_CHECKING:
+    from ._kinetic import KineticGraph
+
+
+class GraphData(Model):
+    """The validated data of a graph. Each group of a graph's methods derives from this."""
+
+    _vertices: tuple[Vertex, ...]
+    _index: dict[Vertex, int]
+    _channels: list[Edge]  # the edges as they were given, parallel ones apart
+    _synthesis: dict[Vertex, Label]
+    _degradation: dict[Vertex, Label]
+    _used: Symbols  # those of the ring's symbols that a label holds
+    _inexact: bool
+
+    def _derived(self, edges: Iterable[Edge], vertices: Sequence[Vertex], **exchange: Any) -> KineticGraph:
+        """A graph made from this one, with its spelling of the symbols and its values for them."""
+        raise NotImplementedError
+
+    def _position(self, vertex: Vertex) -> int:
+        if checked_vertex(vertex) not in self._index:
+            raise unknown("vertex", vertex, self._vertices)
+        return self._index[vertex]
+
+    def _exchange(self, star: Vertex) -> list[Edge]:
+        inflow = [Edge(star, vertex, label) for vertex, label in self._synthesis.items()]
+        return inflow + [Edge(vertex, star, label) for vertex, label in self._degradation.items()]
+
+    @cached_property
+    def _labels(self) -> dict[tuple[int, int], Label]:
+        """The label of each ordered pair of positions."""
+        parallel: dict[tuple[int, int], list[Label]] = {}
+        for edge in self._channels:
+            parallel.setdefault((self._index[edge.source], self._index[edge.target]), []).append(edge.label)
+        return {pair: Label.sum(labels) for pair, labels in parallel.items()}
+
+    @cached_property
+    def _successors(self) -> list[dict[int, Any]]:
+        return weights_of(len(self._vertices), ((i, j, QQ.one()) for i, j in self._labels), QQ).out
+
+    @property
+    def _is_open(self) -> bool:
+        return bool(self._synthesis or self._degradation)
+
+    @cached_property
+    def _closed(self) -> GraphData:
+        """G* if there is synthesis or degradation, and else this graph."""
+        if not self._is_open:
+            return self
+        star = fresh_name("*", {*map(str, self._index), *self._symbols})
+        return self._derived([*self._channels, *self._exchange(star)], [*self._vertices, star])
+
+    @property
+    def _star(self) -> int | None:
+        """The position of ``*`` in ``_closed``."""
+        return len(self._vertices) if self._is_open else None
+
+    def _point(self, values: Values | None) -> Point:
+        return Point(self._symbols, read_values(self._symbols, values), self._inexact, needed=self._used)
+
+    def _weights(self, point: Point) -> Weights:
+        """The graph at ``point``, which may belong to a model with more symbols than this graph has."""
+        index = self._index
+        edges = ((index[edge.source], index[edge.target], edge_rate(edge, point.rate)) for edge in self._channels)
+        return weights_of(len(index), edges, point.domain)
+
+    def _named(self, groups: Iterable[Iterable[int]]) -> list[list[Vertex]]:
+        return [[self._vertices[v] for v in group] for group in groups]
+
+    def _amounts(self, initial: Mapping[Vertex, Any], values: Values | None) -> tuple[Point, dict[int, Any]]:
+        """The point, with any symbols that only the amounts use, and the amounts there by position."""
+        if not isinstance(initial, Mapping):
+            raise ModelError(f"initial must map vertices to amounts, not {shorten(repr(initial))}.")
+        labels = {}
+        for vertex, amount in initial.items():
+            position = self._position(vertex)
+            try:
+                labels[position] = as_label(amount)
+                if labels[position].sign() == -1:
+                    raise ModelError(f"{shorten(amount)} is negative.")
+            except LinframeError as error:
+                raise error._at(what=f"the initial amount of {shorten(vertex)}") from None
+        extra = [name for label in labels.values() for name in label.names if name not in self._symbols]
+        symbols = self._symbols.select([*self._symbols, *extra]) if extra else self._symbols
+        inexact = self._inexact or any(label.inexact for label in labels.values())
+        needed = Symbols([*self._used, *(name for label in labels.values() for name in label.names)])
+        point = Point(symbols, read_values(symbols, values), inexact, needed)
+        return point, {position: point.rate(label) for position, label in labels.items()}
+
+
+def edge_rate(edge: Edge, evaluate: Any) -> Any:
+    try:
+        return evaluate(edge.label)
+    except ModelError as error:
+        raise error._at(line=edge.line, what=f"the label of {edge}") from None
