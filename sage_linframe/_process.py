@@ -20,7 +20,16 @@ from .errors import LinframeError, TimeLimitError
 
 T = TypeVar("T")
 
+_SET_PARENT_DEATH_SIGNAL = 1
 _inside = False  # whether this process is itself one that run_limited made
+
+
+def end_with_parent() -> None:
+    """Have Linux kill this process when the thread that started it ends. Other systems have no such service."""
+    if sys.platform == "linux":
+        import ctypes
+
+        ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, int(signal.SIGKILL))
 
 
 def _child(function: Callable[[], Any], seconds: float | None, folder: str, pipe: int) -> NoReturn:
@@ -30,9 +39,10 @@ def _child(function: Callable[[], Any], seconds: float | None, folder: str, pipe
         if not _inside:
             os.setpgid(0, 0)
         _inside = True
+        end_with_parent()
         tempfile.tempdir = os.environ["TMPDIR"] = folder
         if seconds is not None:
-            # If the parent is killed outright, this process and the programs that it starts still end.
+            # If the parent is killed outright, the programs that this process starts still end.
             signal.signal(signal.SIGXCPU, signal.SIG_DFL)
             with contextlib.suppress(ValueError, OverflowError):
                 resource.setrlimit(resource.RLIMIT_CPU, (math.ceil(seconds * (os.cpu_count() or 1)) + 5,) * 2)

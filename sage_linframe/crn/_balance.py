@@ -65,6 +65,16 @@ class FailingRelation(Record):
         return r"\,".join(f"{text}^{{{power}}}" for text, power in factors) + rf" = {latex(self.ratio)} \neq 1"
 
 
+class IrreversibleStep(FailingCycle):
+    """A reaction that lies on no cycle, which rules out complex balance. It acts as the pair of its complexes."""
+
+    def _repr_(self) -> str:
+        return f"{shorten(self[0])} -> {shorten(self[1])} lies on no cycle of reactions"
+
+    def _latex_(self) -> str:
+        return rf"{typeset(self[0])} \to {typeset(self[1])}\ \text{{lies on no cycle}}"
+
+
 def difference(target: Sparse, source: Sparse) -> Sparse:
     return {i: x for i in {**source, **target} if (x := target.get(i, 0) - source.get(i, 0))}
 
@@ -137,7 +147,7 @@ def complex_balance_failure(
 ) -> Record | None:
     """Return what stands against complex balance, identically in the symbols left, if anything does."""
     if step := irreversible_step(graph.out):
-        return FailingCycle(tuple(complexes[v] for v in step), None)
+        return IrreversibleStep(tuple(complexes[v] for v in step), None)
     found = list(relations(cayley_rows(connected_components(graph.out), vectors, species)))
     return _failure(found, scaled_tree_constants(graph), complexes, graph.domain(1)) if found else None
 
