@@ -1,0 +1,99 @@
+"""
+The first level of elimination: intermediates in favour of enzymes and modforms.
+
+The equations of the intermediates are linear, with the products E·S as sources, so each source can be taken alone.
+Its graph has the intermediates that E + S leads to, and one more vertex for all that is unbound. With that vertex at 1
+the steady state gives each intermediate per unit of E·S, the reciprocal of a generalised Michaelis constant, and the
+flow out to E + P is a generalised catalytic efficiency.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from .._text import listing, shorten
+from ..algebra._fractions import fraction, total
+from ..algebra._labels import Label
+from ..algebra._values import Point
+from ..crn import ReactionNetwork
+from ..errors import LinframeError, NotApplicableError
+from ..graph._kernel import stationary
+from ..graph._structure import terminal_components
+from ..graph._weights import weights_of
+from ._roles import Roles
+
+Rows = list[dict[int, Label]]
+
+
+class Constants(NamedTuple):
+    """The generalised constants that are not zero. A step without an enzyme has ``None`` for one."""
+
+    affinities: dict[tuple[str, str, str], Label]  # (enzyme, modform, intermediate): 1/K
+    efficiencies: dict[tuple[str | None, str, str], Label]  # (enzyme, source, target)
+
+
+def reactions_at(network: ReactionNetwork, point: Point) -> Rows:
+    """Return the labels between the complexes with the numbers put in, less those that vanish."""
+    index = network._graph._index
+    rows: Rows = [{} for _ in index]
+    for step in network._steps:
+        try:
+            label = point.reduced(step.label)
+        except LinframeError as error:
+            raise error._at(line=step.line, what=f"the label of {step}") from None
+        if label:
+            row, j = rows[index[step.source]], index[step.target]
+            row[j] = row[j] + label if j in row else label
+    return rows
+
+
+def stranded(roles: Roles, rows: Rows) -> list[str]:
+    """Return the intermediates of a set that nothing leaves, if there is one."""
+    for component in terminal_components(rows):
+        if all(v in roles.bound for v in component):
+            return [roles.bound[v] for v in component]
+    return []
+
+
+def generalised_constants(network: ReactionNetwork, roles: Roles, rows: Rows) -> Constants:
+    """Return the constants of every enzyme on every modform, each worked out in a ring of its own few symbols."""
+    if trap := stranded(roles, rows):
+        raise NotApplicableError(
+            f"the intermediates cannot be eliminated: {shorten(roles.intermediates[trap[0]])} is never released from "
+            f"{listing(trap)}. Give a dead end a step back, with a constant that is not zero."
+        )
+    found = Constants({}, {})
+    for source, (enzyme, modform) in roles.free.items():
+        held, flows = _from_source(network, roles, rows, source)
+        found.affinities.update({(str(enzyme), modform, roles.bound[v]): x for v, x in held.items()})
+        found.efficiencies.update({(enzyme, modform, roles.free[v][1]): x for v, x in flows.items()})
+    return found
+
+
+def _from_source(
+    network: ReactionNetwork, roles: Roles, rows: Rows, source: int
+) -> tuple[dict[int, Label], dict[int, Label]]:
+    """What each intermediate holds, and what flows to each other free complex, per unit of the complex ``source``."""
+    visited, place = [source], {source: 0}
+    for i in visited:
+        for j in rows[i]:
+            if j in roles.bound and j not in place:
+                place[j] = len(visited)
+                visited.append(j)
+    if len(visited) == 1:
+        return {}, rows[source]
+    names = dict.fromkeys(name for i in visited for label in rows[i].values() for name in label.names)
+    local = Point(network._symbols.select(names), {})
+    steps = [(i, j, local.evaluate(label)) for i in visited for j, label in rows[i].items()]
+    graph = weights_of(len(visited), ((place[i], place.get(j, 0), x) for i, j, x in steps), local.domain)
+    amounts = stationary(graph, 0)
+    flows: dict[int, list[Any]] = {}
+    for i, j, x in steps:
+        if j not in place:
+            flows.setdefault(j, []).append(amounts[place[i]] * x)
+
+    def label(x: Any) -> Label:
+        return local.symbols.label(fraction(x)) if names else Label.number(x)
+
+    held = {v: label(amounts[place[v]]) for v in sorted(visited[1:])}
+    return held, {v: label(total(flows[v])) for v in sorted(flows)}

@@ -1,0 +1,89 @@
+"""
+The second level of elimination: modforms in favour of enzymes.
+
+Once the intermediates are gone, S → P runs at the rate Σ c·E·S over the enzymes E, with c a catalytic efficiency. That
+is a graph on the modforms, so at steady state those of one substrate are proportional to ρ, a polynomial in the free
+enzymes. The substrate's total fixes the factor, and the total of each enzyme is then one equation in the enzymes alone.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from .._text import listing, shorten
+from ..algebra._fractions import common_denominator, fraction, parts, total
+from ..algebra._values import Point
+from ..errors import NotApplicableError
+from ..graph._kernel import kernel_vector
+from ..graph._structure import connected_components, terminal_components
+from ..graph._weights import Weights, weights_of
+from ._intermediates import Constants
+from ._roles import Roles
+
+Shape = dict[str, Any]  # the species of one substrate, up to a common factor; its first modform comes first
+
+
+def modform_graph(roles: Roles, constants: Constants, point: Point, enzymes: Mapping[str, Any]) -> Weights:
+    """Return the graph on the modforms in the domain of ``point``, with ``enzymes`` for the free enzymes."""
+    index = {name: i for i, name in enumerate(roles.modforms)}
+    edges = (
+        (index[source], index[target], point.evaluate(label) * (1 if enzyme is None else enzymes[enzyme]))
+        for (enzyme, source, target), label in constants.efficiencies.items()
+    )
+    return weights_of(len(index), edges, point.domain)
+
+
+def modform_shapes(roles: Roles, graph: Weights, need_first: bool = False) -> list[Shape]:
+    """Return a multiple of ρ for each substrate. With ``need_first``, its first modform must not be empty."""
+    shapes = []
+    for members in connected_components(graph.out):
+        names = [roles.modforms[v] for v in members]
+        substrate = graph.restricted(members)
+        kept, *others = terminal_components(substrate.out)
+        if others:
+            raise NotApplicableError(
+                f"the enzymes do not determine the modforms: no steps lead between {shorten(names[kept[0]])} and "
+                f"{shorten(names[others[0][0]])}, so their shares depend on the way there. "
+                "graph().kernel_basis() gives the possible states."
+            )
+        if need_first and kept[0] != 0:
+            raise NotApplicableError(
+                f"{shorten(names[0])} cannot be the reference: the modform graph is not strongly connected, and at "
+                f"steady state all of this substrate is in {listing(names[v] for v in kept)}. "
+                "Add the steps back, or use graph().steady_state()."
+            )
+        kernel = kernel_vector(substrate.restricted(kept)) if len(kept) > 1 else [graph.domain(1)]
+        shapes.append(dict.fromkeys(names, graph.domain(0)) | {names[v]: x for v, x in zip(kept, kernel)})
+    return shapes
+
+
+def with_intermediates(shape: Shape, constants: Constants, point: Point, enzymes: Mapping[str, Any]) -> Shape:
+    """Return ``shape`` followed by the intermediates that its modforms lead to, on the same scale."""
+    terms: dict[str, list[Any]] = {}
+    for (enzyme, modform, intermediate), label in constants.affinities.items():
+        if modform in shape:
+            terms.setdefault(intermediate, []).append(point.evaluate(label) * enzymes[enzyme] * shape[modform])
+    return shape | {name: total(xs) for name, xs in terms.items()}
+
+
+def enzyme_equations(
+    roles: Roles,
+    shapes: Sequence[Shape],
+    enzymes: Mapping[str, Any],
+    totals: Mapping[str, Any],
+    volumes: Mapping[str, Any],
+) -> list[Any]:
+    """
+    Return the numerator of free + bound − total for each enzyme. The denominators do not vanish at positive points.
+
+    ``totals`` holds the amount of each enzyme, and that of each substrate under its first modform.
+    """
+    sums = {name: [volumes.get(name, 1) * x - totals[name]] for name, x in enzymes.items()}
+    for shape in shapes:
+        amounts = dict(zip(shape, common_denominator(volumes.get(name, 1) * x for name, x in shape.items())[0]))
+        whole = total(amounts.values())
+        for enzyme, terms in sums.items():
+            if held := [x for name, x in amounts.items() if roles.intermediates.get(name) == enzyme]:
+                terms.append(fraction(totals[next(iter(shape))] * total(held), whole))
+    return [parts(fraction(total(terms)))[0] for terms in sums.values()]

@@ -1,0 +1,453 @@
+r"""
+Multisite protein modification, by two levels of elimination.
+
+The intermediates are eliminated in favour of the modforms and the enzymes, and then the modforms in favour of the
+enzymes. Each level is the steady state of a graph, and what is left is one equation for each enzyme.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from .._sage import QQ, latex
+from .._text import count, listing, shorten
+from ..algebra._convert import as_label, exact
+from ..algebra._fractions import fraction, total
+from ..algebra._labels import Label
+from ..algebra._model import Model
+from ..algebra._values import Point, Values, read_values
+from ..crn import ReactionNetwork
+from ..errors import LinframeError, ModelError, NotApplicableError
+from ..graph import KineticGraph
+from ..graph._input import Edge
+from ..graph._structure import connected_components
+from . import _modforms
+from ._intermediates import Constants, generalised_constants, reactions_at
+from ._roles import find_roles
+from ._sites import draft_of_sites
+
+
+class ModificationSystem(Model):
+    r"""
+    Enzymes that convert the modforms of one or more substrates, through any mechanisms of intermediates.
+
+    INPUT:
+
+    - ``network`` -- a :class:`ReactionNetwork`, or its text or lines. Each side of a reaction is an enzyme with a
+      modform, an intermediate, or a modform that changes without an enzyme.
+    - ``enzymes`` -- the names of the free enzymes. None may be a substrate too.
+
+    EXAMPLES::
+
+        sage: from sage_linframe import *
+        sage: system = ModificationSystem(
+        ....:     ["E + S <-> ES -> E + P : a, b, c", "F + P <-> FP -> F + S : p, q, r"], enzymes=["E", "F"])
+        sage: system
+        Modification system with 2 enzymes, 2 modforms and 2 intermediates
+        sage: system.parametrisation()["ES"]
+        a*E*S/(b + c)
+    """
+
+    def __init__(self, network: ReactionNetwork | str | Iterable[str], enzymes: Iterable[str]) -> None:
+        self._network = network if isinstance(network, ReactionNetwork) else ReactionNetwork(network)
+        given = [enzymes] if isinstance(enzymes, str) or not isinstance(enzymes, Iterable) else list(enzymes)
+        names = [self._network._species.resolve(name, "species") for name in given]
+        if isinstance(enzymes, set | frozenset):
+            names.sort(key=self._network._species.index.__getitem__)
+        if not names or len(set(names)) < len(names):
+            raise ModelError(f"expected one or more enzymes, each listed once, but found {listing(names) or 'none'}.")
+        self._roles = find_roles(self._network, names)
+        self._symbols, self._values = self._network._symbols, self._network._values
+
+    @classmethod
+    def from_sites(
+        cls,
+        sites: int | Mapping[Any, str | Sequence[str]],
+        enzymes: Mapping[str, Any],
+        substrate: str = "S",
+        *,
+        values: Values | None = None,
+        initial: Values | None = None,
+    ) -> ModificationSystem:
+        r"""
+        Return the system of one substrate, from its sites and from what each enzyme does.
+
+        INPUT:
+
+        - ``sites`` -- ``{site: marks}``, the kinds of modification that each site can bear, one at a time; or a number
+          n, for the sites 1, ..., n with the mark ``"P"``
+        - ``enzymes`` -- ``{name: activity}``, or a list of activities for an enzyme that has several
+        - ``substrate`` -- a modform is this name and a digit for each site: 0 if it is bare, k for its k-th mark
+        - ``values``, ``initial`` -- the model's own numbers
+
+        An activity is a mapping with these keys:
+
+        - ``adds``, ``removes`` -- a mark. With both, the enzyme turns the mark that it removes into the one it adds.
+        - ``sites`` -- where it acts, in order. By default: wherever it can, and backwards if it only removes.
+        - ``order`` -- ``"random"`` (default), or ``"sequential"``: only the first of its sites that it can change
+        - ``steps`` -- ``"distributive"`` (default): one site in each encounter; ``"processive"``: all that it can
+          change; ``"both"``: any number
+        - ``mechanism`` -- reactions that lead from ``E + S`` to ``E + P``; by default
+          ``E + S <-> ES -> E + P : kon, koff, kcat``. Each conversion gets a copy, with names such as ``kcat_K_00_01``.
+        - ``shared_constants`` -- if true, the copies share their constants, with names such as ``kcat_K``
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: system = ModificationSystem.from_sites(
+            ....:     2, {"K": dict(adds="P", order="sequential"), "F": dict(removes="P", steps="processive")})
+            sage: list(system.catalytic_efficiencies())
+            [('K', 'S00', 'S10'), ('K', 'S10', 'S11'), ('F', 'S10', 'S00'), ('F', 'S11', 'S00')]
+        """
+        draft: Any = draft_of_sites(sites, enzymes, substrate)
+        return cls(ReactionNetwork(draft, values, initial), list(enzymes))
+
+    # What the algorithms are given
+
+    def _constants(self, point: Point) -> Constants:
+        return generalised_constants(self._network, self._roles, reactions_at(self._network, point))
+
+    def _point(self, values: Values | None, species: Sequence[str]) -> Point:
+        """The point for a formula in the constants and in ``species``, to which ``values`` may give numbers too."""
+        numbers = read_values(self._symbols, values)
+        for name in numbers:
+            if name in self._network._species and name not in species:
+                raise ModelError(
+                    f"{shorten(name)} cannot be given a value here. Of the species, {listing(species)} can."
+                )
+            if name in species and numbers[name] <= 0:
+                raise ModelError(f"the concentration of {shorten(name)} is {numbers[name]}, and must be positive.")
+        needed = self._symbols.select([*self._network._constants, *species])
+        return Point(self._symbols, numbers, self._network._graph._inexact, needed)
+
+    def _shapes(self, constants: Constants, point: Point, need_first: bool = False) -> list[_modforms.Shape]:
+        enzymes = self._free_enzymes(point)
+        graph = _modforms.modform_graph(self._roles, constants, point, enzymes)
+        shapes = _modforms.modform_shapes(self._roles, graph, need_first)
+        return [_modforms.with_intermediates(shape, constants, point, enzymes) for shape in shapes]
+
+    def _free_enzymes(self, point: Point) -> dict[str, Any]:
+        return {name: point.evaluate(Label.symbol(name)) for name in self._roles.enzymes}
+
+    def _substrates(self, point: Point) -> list[list[str]]:
+        """The species that hold each substrate, modforms first. Zero constants may split one in two."""
+        roles = self._roles
+        names = [*roles.modforms, *roles.intermediates]
+        index = {name: i for i, name in enumerate(names)}
+        place = {v: index[name] for v, name in roles.bound.items()} | {v: index[x[1]] for v, x in roles.free.items()}
+        links: list[list[int]] = [[] for _ in names]
+        for i, row in enumerate(reactions_at(self._network, point)):
+            links[place[i]] += [place[j] for j in row]
+        return [[names[v] for v in members] for members in connected_components(links)]
+
+    def _totals(self, point: Point, initial: Values | None) -> dict[str, Any]:
+        """The amount of each enzyme, and that of each substrate under its first modform."""
+        network = self._network
+        given = network._initial | network._read_amounts(initial)
+        groups = [[name, *self.intermediates(name)] for name in self._roles.enzymes] + self._substrates(point)
+        return {
+            group[0]: sum(exact(given.get(name, QQ(0))) * network._volumes.get(name, 1) for name in group)
+            for group in groups
+        }
+
+    def _enzyme(self, key: Any) -> str:
+        return self._symbols.select(self._roles.enzymes).resolve(key, "enzyme")
+
+    def _graph_of(self, edges: Iterable[Edge], vertices: Sequence[str], species: Sequence[str]) -> KineticGraph:
+        """A graph that knows all the constants, so that it takes the same ``values`` as the system does."""
+        graph = KineticGraph(edges, vertices)
+        graph._symbols = self._symbols.select([*self._network._constants, *species])
+        graph._values, graph._inexact = self._values, self._network._graph._inexact
+        return graph
+
+    # Structure
+
+    def network(self) -> ReactionNetwork:
+        r"""
+        Return the full reaction network, which also has the transients.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: models.multisite_phosphorylation(2).network()
+            Reaction network with 9 species, 10 complexes and 12 reactions
+        """
+        return self._network
+
+    def initial_state(self) -> dict[str, Any]:
+        r"""
+        Return the initial concentrations that the model came with.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: models.multisite_phosphorylation(2, initial={"S0": 5}).initial_state()
+            {'S0': 5}
+        """
+        return self._network.initial_state()
+
+    def enzymes(self) -> list[str]:
+        r"""
+        Return the names of the free enzymes, in the order given.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: models.multisite_phosphorylation(2).enzymes()
+            ['E', 'F']
+        """
+        return list(self._roles.enzymes)
+
+    def modforms(self) -> list[str]:
+        r"""
+        Return the free forms of all the substrates, in order of first appearance.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: models.multisite_phosphorylation(2).modforms()
+            ['S0', 'S1', 'S2']
+        """
+        return list(self._roles.modforms)
+
+    def intermediates(self, enzyme: str | None = None) -> list[str]:
+        r"""
+        Return the species in which an enzyme is bound to a substrate: all of them, or those of ``enzyme``.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: system = models.multisite_phosphorylation(2)
+            sage: system.intermediates(), system.intermediates("F")
+            (['ES0', 'ES1', 'FS1', 'FS2'], ['FS1', 'FS2'])
+        """
+        wanted = self._roles.enzymes if enzyme is None else [self._enzyme(enzyme)]
+        return [name for name, holder in self._roles.intermediates.items() if holder in wanted]
+
+    def substrates(self) -> list[list[str]]:
+        r"""
+        Return the modforms of each substrate. A molecule that only binds an enzyme is a substrate with one modform.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: ModificationSystem(["E + S <-> ES -> E + P", "P -> S", "E + I <-> EI"], ["E"]).substrates()
+            [['S', 'P'], ['I']]
+        """
+        groups = self._substrates(Point(self._symbols, {}))
+        return [[name for name in group if name not in self._roles.intermediates] for group in groups]
+
+    # The first level
+
+    def intermediate_graph(self, enzyme: str) -> KineticGraph:
+        r"""
+        Return the graph on ``enzyme`` and its intermediates, whose labels are linear in the modforms.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: models.multisite_phosphorylation(1).intermediate_graph("E").edges()
+            [('E', 'ES0', a0*S0), ('ES0', 'E', b0 + c0)]
+        """
+        enzyme, roles = self._enzyme(enzyme), self._roles
+        vertices = [enzyme, *self.intermediates(enzyme)]
+        edges = []
+        for (i, j), label in self._network._graph._labels.items():
+            source, target = (roles.bound.get(v) or roles.free[v][0] for v in (i, j))
+            if source != target and roles.intermediates.get(str(source), source) == enzyme:
+                rate = label * Label.symbol(roles.free[i][1], True) if i in roles.free else label
+                edges.append(Edge(source, target, rate))
+        return self._graph_of(edges, vertices, roles.modforms)
+
+    def michaelis_constants(self, values: Values | None = None) -> dict[tuple[str, str, str], Any]:
+        r"""
+        Return ``{(enzyme, modform, intermediate): K}``, the generalised Michaelis constants.
+
+        At steady state an intermediate is the sum of E·S/K over the modforms S that lead to it.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: models.multisite_phosphorylation(1).michaelis_constants()
+            {('E', 'S0', 'ES0'): (b0 + c0)/a0, ('F', 'S1', 'FS1'): (q1 + r1)/p1}
+        """
+        point = self._network._point(values)
+        return {key: point.evaluate(label**-1) for key, label in self._constants(point).affinities.items()}
+
+    def catalytic_efficiencies(self, values: Values | None = None) -> dict[tuple[str, str, str], Any]:
+        r"""
+        Return ``{(enzyme, modform, product): c}``, the generalised catalytic efficiencies.
+
+        At steady state the enzyme E turns the modform S into the product at the rate c·E·S.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: models.multisite_phosphorylation(1).catalytic_efficiencies()
+            {('E', 'S0', 'S1'): a0*c0/(b0 + c0), ('F', 'S1', 'S0'): p1*r1/(q1 + r1)}
+        """
+        point = self._network._point(values)
+        found = self._constants(point).efficiencies
+        return {(enzyme, s, p): point.evaluate(label) for (enzyme, s, p), label in found.items() if enzyme is not None}
+
+    # The second level
+
+    @cached_property
+    def _graph(self) -> KineticGraph:
+        edges = [
+            Edge(source, target, label if enzyme is None else label * Label.symbol(enzyme, True))
+            for (enzyme, source, target), label in self._constants(Point(self._symbols, {})).efficiencies.items()
+        ]
+        return self._graph_of(edges, self._roles.modforms, self._roles.enzymes)
+
+    def graph(self) -> KineticGraph:
+        r"""
+        Return the graph on the modforms, whose labels are linear in the free enzymes.
+
+        Its Laplacian gives the steady states of the full system, but not its transients or their stability.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: models.multisite_phosphorylation(1).graph().edges()
+            [('S0', 'S1', a0*c0*E/(b0 + c0)), ('S1', 'S0', p1*r1*F/(q1 + r1))]
+        """
+        return self._graph
+
+    def parametrisation(self, values: Values | None = None) -> dict[str, Any]:
+        r"""
+        Return each species at steady state, in terms of the free enzymes and the first modform of each substrate.
+
+        ``values`` may give numbers to those too.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: system = models.multisite_phosphorylation(1)
+            sage: system.parametrisation({"a0": 2, "b0": 1, "c0": 1, "p1": 4, "q1": 1, "r1": 1})
+            {'E': E, 'ES0': E*S0, 'F': F, 'FS1': E*S0, 'S0': S0, 'S1': E*S0/(2*F)}
+        """
+        given = Point(self._symbols, read_values(self._symbols, values))
+        constants = self._constants(given)
+        point = self._point(values, [*self._roles.enzymes, *(group[0] for group in self._substrates(given))])
+        exactly = point.exactly()
+        found = self._free_enzymes(exactly)
+        for shape in self._shapes(constants, exactly, need_first=True):
+            first = next(iter(shape))
+            reference = exactly.evaluate(Label.symbol(first))
+            found |= {name: fraction(x * reference, shape[first]) for name, x in shape.items()}
+        return {name: point.finish(found.get(name, exactly.domain(0))) for name in self._network._species}
+
+    def enzyme_equations(self, values: Values | None = None, initial: Values | None = None) -> list[Any]:
+        r"""
+        Return a polynomial in the free enzymes for each enzyme. Their positive zeros are the positive steady states.
+
+        Each says that the enzyme, free and bound, adds up to its total. The totals are those of ``initial``, where
+        what is left out keeps the model's own number or is 0. Without ``initial`` they are symbols: ``E_tot`` for the
+        enzyme ``E``, and ``S0_tot`` for the substrate whose first modform is ``S0``.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: system = models.multisite_phosphorylation(1)
+            sage: values = {"a0": 2, "b0": 1, "c0": 1, "p1": 2, "q1": 1, "r1": 1}
+            sage: system.enzyme_equations(values, {"E": 1, "F": 2, "S0": 5})
+            [2*E^2*F + E^2 + 4*E*F - E - F, 2*E*F^2 + 2*E*F + F^2 - 2*E - 2*F]
+        """
+        given = self._network._point(values)
+        constants = self._constants(given)
+        totals = self._totals(given, initial)
+        names = self._symbols.fresh(f"{name}_tot" for name in totals) if initial is None else []
+        point = Point(self._symbols.select([*self._symbols, *names], names), given.rationals)
+        totals |= {owner: point.evaluate(Label.symbol(name)) for owner, name in zip(totals, names)}
+        shapes = self._shapes(constants, point)
+        return _modforms.enzyme_equations(
+            self._roles, shapes, self._free_enzymes(point), totals, self._network._volumes
+        )
+
+    def modform_distribution(
+        self, values: Values | None = None, ratio: Any = "u", enzymes: Sequence[str] | None = None
+    ) -> dict[str, Any]:
+        r"""
+        Return the share of each modform in the free part of its substrate, against the ratio of two free enzymes.
+
+        INPUT:
+
+        - ``values`` -- numbers for some constants, and for enzymes other than the first of the two
+        - ``ratio`` -- a positive number, or the name of a new symbol
+        - ``enzymes`` -- the numerator and the denominator of the ratio; by default the system's first two
+
+        Where these two catalyse every step, the shares depend on their ratio alone.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: system = models.multisite_phosphorylation(2)
+            sage: values = dict.fromkeys(system.network().graph().symbols(), 1)
+            sage: system.modform_distribution(values)
+            {'S0': 1/(u^2 + u + 1), 'S1': u/(u^2 + u + 1), 'S2': u^2/(u^2 + u + 1)}
+            sage: system.modform_distribution(values, ratio=2)
+            {'S0': 1/7, 'S1': 2/7, 'S2': 4/7}
+        """
+        top, bottom = self._pair(enzymes)
+        u = self._ratio(ratio)
+        given = self._point(values, [name for name in self._roles.enzymes if name != top])
+        constants = self._constants(given)
+        acting = {enzyme for enzyme, _, _ in constants.efficiencies}
+        scale = Label.number(1) if acting <= {top, bottom} else Label.symbol(bottom)
+        labels = {name: Label.symbol(name) for name in self._roles.enzymes if name in acting}
+        labels |= {top: u * scale, bottom: scale}
+        symbols = self._symbols.select([*self._symbols, *u.names])
+        needed = symbols.select([*self._network._constants, *(name for x in labels.values() for name in x.names)])
+        point = Point(symbols, given.numbers, given.inexact or u.inexact, needed)
+        exactly = point.exactly()
+        amounts = {name: exactly.evaluate(label) for name, label in labels.items()}
+        graph = _modforms.modform_graph(self._roles, constants, exactly, amounts)
+        shares: dict[str, Any] = {}
+        for shape in _modforms.modform_shapes(self._roles, graph):
+            whole = total(shape.values())
+            shares |= {name: point.finish(fraction(x, whole)) for name, x in shape.items()}
+        return {name: shares[name] for name in self._roles.modforms}
+
+    def _pair(self, enzymes: Sequence[str] | None) -> list[str]:
+        if len(self._roles.enzymes) < 2:
+            raise NotApplicableError("there is one enzyme, and so no ratio. Use graph().steady_state().")
+        if enzymes is None:
+            return list(self._roles.enzymes[:2])
+        pair = [self._enzyme(name) for name in enzymes] if isinstance(enzymes, list | tuple) else []
+        if len(pair) != 2 or pair[0] == pair[1]:
+            raise ModelError(f"expected a list of two different enzymes but found {shorten(repr(enzymes))}.")
+        return pair
+
+    def _ratio(self, ratio: Any) -> Label:
+        try:
+            label = as_label(ratio)
+        except LinframeError as error:
+            raise error._at(what="the ratio") from None
+        if label.names and label == Label.symbol(label.names[0]):
+            return Label.symbol(self._symbols.fresh(label.names)[0])
+        if label.names or label.sign() != 1:
+            raise ModelError(f"the ratio must be a positive number or a name, not {shorten(repr(ratio))}.")
+        return label
+
+    # Manners
+
+    def _key(self) -> Hashable:
+        return self._network, self._roles.enzymes
+
+    def _repr_(self) -> str:
+        enzymes, modforms, intermediates = map(len, self._roles[:3])
+        return (
+            f"Modification system with {count(enzymes, 'enzyme')}, {count(modforms, 'modform')} "
+            f"and {count(intermediates, 'intermediate')}"
+        )
+
+    def _latex_(self) -> str:
+        return str(latex(self._network))
+
+    def _test_conservation(self, **options: Any) -> None:
+        """For ``TestSuite``: the totals of the enzymes and of the substrates are all that is conserved."""
+        laws = len(self._network._species) - self._network.rank()
+        self._tester(**options).assertEqual(laws, len(self._roles.enzymes) + len(self.substrates()))
