@@ -1,5 +1,12 @@
 """The limits on input and on work. The manual states them."""
 
+FILE_BYTES = 64 * 2**20  # of a file, and of a workbook once unpacked
+SYMBOLS = 200_000  # species and constants of one file
+XML_NESTING = 1_000  # elements within elements
+OPERANDS = 5_000  # of one formula in SBML, Antimony, BioNetGen or crnpy
+EXPANSION_STEPS = 20_000  # operations in one rate law, with its functions written out
+SUBMODELS = 1_000  # instances in one hierarchical model
+TRANSLATION_SECONDS = 60  # for libAntimony to translate a model, or libSBML to flatten one
 LABEL_LENGTH = 100_000  # characters
 NESTING = 100  # brackets within brackets
 EXPONENT = 1_000

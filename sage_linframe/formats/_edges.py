@@ -1,0 +1,184 @@
+"""Graphs as tables: edge lists, and rate matrices."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from .._text import listing, shorten
+from ..algebra._convert import as_label, as_rate
+from ..algebra._labels import Label
+from ..algebra._parser import TYPOGRAPHY
+from ..errors import LinframeError, ParseError
+from ..graph import KineticGraph
+from ..graph._input import Edge
+from ._cells import cell_text
+from ._tables import Row, Table, check_width, decimal_points, find_header, heading, without_title
+from ._values import numbers_of
+
+NOWHERE = "∅"
+# For each column, its usual headings and then the ones that count only if those are absent.
+_HEADINGS = {
+    "source": ("source from fromstate sourcestate", "src start origin tail initial initialstate reactant state1"),
+    "target": ("target to tostate targetstate", "dst dest destination end head final finalstate product state2"),
+    "label": (
+        "label rate rateconstant transitionrate forward forwardrate",
+        "k kf rates labels weight constant value expression formula",
+    ),
+    "reverse": ("reverse backward reverserate backwardrate", "kr kb"),
+    "symbol": ("symbolname", ""),
+    "value": ("symbolvalue", ""),
+    "order": ("vertexorder", ""),
+}
+
+
+def _candidates(row: Row, column: str) -> list[int]:
+    words = [heading(cell) for cell in row.cells]
+    usual, other = ([i for i, word in enumerate(words) if word in tier.split()] for tier in _HEADINGS[column])
+    return usual or other
+
+
+def is_header(row: Row) -> bool:
+    return bool(_candidates(row, "source") and _candidates(row, "target"))
+
+
+def _columns(header: Row) -> dict[str, int]:
+    columns = {}
+    for column in _HEADINGS:
+        if len(found := _candidates(header, column)) > 1:
+            names = listing(header.cells[i] for i in found)
+            raise ParseError(f"several columns could hold the {column}: {names}. Rename all but one.", line=header.line)
+        if found:
+            columns[column] = found[0]
+    if "label" not in columns and sum(map(bool, header.cells)) > len(columns):
+        raise ParseError(f"expected a column headed label or rate among {listing(header.cells)}.", line=header.line)
+    return columns
+
+
+def _columns_without_header(table: Table) -> dict[str, int]:
+    first, *rest = table.rows
+    if rest and not {cell for row in rest for cell in row.cells[:2]}.intersection(first.cells[:2]):
+        raise ParseError(
+            f"{listing(first.cells)} may be a header or an edge. Give the table the header source, target, label.",
+            line=first.line,
+        )
+    for row in table.rows:
+        if (
+            len(row.cells) > 3
+            and table.separator == ","
+            and re.search(r"\d$", row.cells[2])
+            and row.cells[3][:1].isdigit()
+        ):
+            check_width(row, 3, table)
+    return {"source": 0, "target": 1} | ({"label": 2} if any(row.cell(2) for row in table.rows) else {})
+
+
+def _is_zero(label: str, line: int, what: str) -> bool:
+    try:
+        return not as_label(label)
+    except LinframeError as error:
+        raise error._at(line=line, what=what) from None
+
+
+def _edges(table: Table, columns: dict[str, int]) -> list[Edge]:
+    edges = []
+    for row in table.rows:
+        source, target, label, reverse = (row.cell(columns.get(c)) for c in ("source", "target", "label", "reverse"))
+        if source or target or label or not (row.cell(columns.get("symbol")) or row.cell(columns.get("order"))):
+            for column in ("source", "target", "label"):
+                if column in columns and not row.cell(columns[column]):
+                    raise ParseError(
+                        f"expected a {column} in column {columns[column] + 1} but found none.", line=row.line
+                    )
+            ends = cell_text(source), cell_text(target)
+            edges.append(Edge(*ends, cell_text(label), row.line))
+            edges += [Edge(*ends[::-1], cell_text(reverse), row.line)] if reverse else []
+    labels = decimal_points([(edge.line or 0, edge.label) for edge in edges], table)
+    return [edge._replace(label=label or None) for edge, label in zip(edges, labels)]
+
+
+def graph_of(edges: list[Edge], vertices: list[Any], values: dict[str, Any]) -> KineticGraph:
+    """Return the graph in which an edge from ``NOWHERE`` is synthesis, and an edge to it degradation."""
+    exchange: dict[str, dict[Any, Label]] = {"synthesis": {}, "degradation": {}}
+    inner = []
+    for edge in edges:
+        if (edge.source == NOWHERE) == (edge.target == NOWHERE):
+            inner.append(edge)
+        else:
+            kind, vertex = ("synthesis", edge.target) if edge.source == NOWHERE else ("degradation", edge.source)
+            label = as_rate(edge.label or f"{kind}_{len(exchange[kind]) + 1}", f"the label of {edge}", edge.line)
+            exchange[kind][vertex] = exchange[kind].get(vertex, Label.number(0)) + label
+    return KineticGraph(inner, vertices, exchange["synthesis"], exchange["degradation"], values)
+
+
+def _edge_list(table: Table, columns: dict[str, int], as_drawn: bool) -> KineticGraph:
+    edges = _edges(table, columns)
+    if not edges and "order" not in columns:
+        raise ParseError("the table has a header but no edges.")
+    vertices = [cell_text(cell) for row in table.rows if (cell := row.cell(columns.get("order")))]
+    vertices += [vertex for edge in edges for vertex in edge[:2] if vertex != NOWHERE]
+    if as_drawn:
+        return graph_of([edge._replace(label=None) for edge in edges], vertices, {})
+    edges = [e for e in edges if e.label is None or not _is_zero(e.label, e.line or 0, f"the label of {e}")]
+    given = [row for row in table.rows if row.cell(columns.get("symbol"))]
+    return graph_of(
+        edges, vertices, numbers_of(Table(given, table.separator), columns.get("symbol"), columns.get("value"))
+    )
+
+
+def _is_diagonal(cell: str) -> bool:
+    return bool(re.fullmatch(r"|-.*|0+(?:[.,]0*)?(?:[eE][-+]?\d+)?", cell_text(cell).translate(TYPOGRAPHY)))
+
+
+def _matrix(table: Table) -> tuple[list[str] | None, list[Row]] | None:
+    """The vertices and rows of the rate matrix that the table is, if it is one."""
+    for top, *rows in (table.rows[k:] for k in range(min(3, len(table.rows) - 1))):
+        for names in (top.cells[1:], top.cells):
+            if len(names) == len(rows) > 1 and sorted(names) == sorted(row.cells[0] for row in rows):
+                by_name = {row.cells[0]: Row(row.line, row.cells[1:]) for row in rows}
+                ordered = [by_name[name] for name in names]
+                if not top.cells[0] or all(_is_diagonal(row.cell(i)) for i, row in enumerate(ordered)):
+                    return names, ordered
+    top, *rows = table.rows
+    for heads, body in ((None, table.rows), (top.cells, rows)):
+        square = len(body) > 1 and len(body) - 1 <= max(len(row.cells) for row in body) <= len(body) == len(
+            heads or body
+        )
+        if square and all(_is_diagonal(row.cell(i)) for i, row in enumerate(body)):
+            return heads, body
+    return None
+
+
+def _from_matrix(table: Table, names: list[str] | None, rows: list[Row]) -> KineticGraph:
+    size = len(rows)
+    for row in rows:
+        check_width(row, size, table)
+    cells = [(row.line, cell_text(row.cell(j))) for row in rows for j in range(size)]
+    labels: list[Label | None] = []
+    for (line, _), cell in zip(cells, decimal_points(cells, table)):
+        try:
+            labels.append(None if cell.translate(TYPOGRAPHY) in ("", "-", "—") else as_label(cell))
+        except LinframeError as error:
+            raise error._at(line=line) from None
+    transposed = any(re.fullmatch("to.*from|target.*source", heading(row.cells[0])) for row in table.rows[:3])
+    matrix = [labels[i::size] if transposed else labels[i * size : (i + 1) * size] for i in range(size)]
+    return KineticGraph.from_matrix(matrix, names and [cell_text(name) for name in names])
+
+
+def read_graph(table: Table, as_drawn: bool) -> KineticGraph:
+    """Return the graph of an edge list or a rate matrix."""
+    if (k := find_header(table, is_header)) is not None:
+        header = table.rows[k]
+        rows = [row for row in table.rows[k:] if row.cells != header.cells]
+        for row in rows if table.separator == "," else ():
+            check_width(row, len(header.cells), table)
+        return _edge_list(Table(rows, table.separator), _columns(header), as_drawn)
+    titled, table = table, Table(without_title(table.rows), table.separator)
+    if not table.rows:
+        found = repr(shorten(titled.rows[0].cells[0], 40)) if titled.rows else "nothing"
+        line = titled.rows[0].line if titled.rows else None
+        raise ParseError(f"expected a table with the columns source, target, label but found {found}.", line=line)
+    if matrix := _matrix(titled) or _matrix(table):
+        graph = _from_matrix(table, *matrix)
+        return KineticGraph([edge[:2] for edge in graph._channels], graph.vertices()) if as_drawn else graph
+    return _edge_list(table, _columns_without_header(table), as_drawn)

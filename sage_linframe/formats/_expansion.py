@@ -1,0 +1,245 @@
+"""
+Rate laws as polynomials in the species, whose coefficients are labels.
+
+Parameters stay symbols. One that is defined from others is written out, so that the dependence is kept. A constant that
+is not a rational function of the parameters becomes a symbol of its own, with its value.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from .. import _limits
+from .._sage import ZZ
+from .._text import shorten
+from ..algebra._convert import exact
+from ..algebra._labels import Label, Monomial
+from ..errors import LimitError, ParseError
+from ._formulas import Formula, number, quotient, too_deep
+from ._functions import FUNCTIONS, apply
+from ._scheme import ONE, Quantity, Scheme
+
+Polynomial = dict[Monomial, Label]  # a term whose coefficient is 0 stays, as its edge does
+_MOST_TERMS = 64
+
+
+class OtherKinetics(Exception):
+    """A formula that mass action has no place for. The text follows the name of the reaction: "depends on time"."""
+
+
+def _constant(label: Label) -> Polynomial:
+    return {(): label}
+
+
+def _collected(terms: list[tuple[Monomial, Label]]) -> Polynomial:
+    alike: dict[Monomial, list[Label]] = {}
+    for monomial, label in terms:
+        alike.setdefault(monomial, []).append(label)
+    if len(alike) > _MOST_TERMS:
+        raise OtherKinetics("has several terms of the same sign")
+    return {monomial: Label.sum(labels) for monomial, labels in alike.items()}
+
+
+def _times(left: Monomial, right: Monomial) -> Monomial:
+    powers = Counter(dict(left))
+    powers.update(dict(right))
+    return tuple(sorted(item for item in powers.items() if item[1]))
+
+
+def _product(factors: list[Polynomial]) -> Polynomial:
+    result = _constant(Label.product(factor[()] for factor in factors if list(factor) == [()]))
+    for factor in factors:
+        if list(factor) != [()]:
+            result = _collected([(_times(m, n), a * b) for m, a in result.items() for n, b in factor.items()])
+    return result
+
+
+def _power(base: Polynomial, exponent: int) -> Polynomial:
+    if len(base) == 1:
+        ((monomial, label),) = base.items()
+        return {tuple((name, n * exponent) for name, n in monomial if exponent): label**exponent}
+    if exponent < 0:
+        raise OtherKinetics("has species in a denominator")
+    return _product([base] * min(exponent, _MOST_TERMS))
+
+
+class Expansion:
+    """
+    The formulas of one scheme, expanded. ``values`` gathers the numbers of the symbols that were met.
+
+    With ``initial``, every name stands for its number at time 0, and so does every result.
+    """
+
+    def __init__(self, scheme: Scheme, initial: bool = False) -> None:
+        self.scheme = scheme
+        self.values: dict[str, Any] = {}
+        self._initial = initial
+        self._at_start = self if initial else Expansion(scheme, initial=True)
+        self._taken = {quantity.shown for quantity in scheme.quantities.values()}
+        self._numbered: Counter[str] = Counter()
+        self._invented: dict[Any, Label] = {}
+        self._opaque: set[str] = set()
+        self._known: dict[str, Polynomial | OtherKinetics] = {}
+        self._open: set[str] = set()
+        self._steps = self._depth = 0
+
+    def expand(self, formula: Formula) -> Polynomial:
+        self._steps = 0
+        return self._expanded(formula, {})
+
+    def start(self, formula: Formula) -> Any:
+        """Return the rational or float that ``formula`` is at time 0, or ``None`` if the file does not say."""
+        if formula.operator == "number":
+            return formula.word
+        try:
+            return self.value(self._at_start.expand(formula)[()])
+        except OtherKinetics:
+            return None
+
+    def value(self, label: Label) -> Any:
+        """Return the rational or float that ``label`` is at the file's values, or ``None`` if one is missing."""
+        if not all(name in self.values for name in label.names):
+            return None
+        numbers = [self.values[name] for name in label.names]
+        result = label.value(dict(zip(label.names, map(exact, numbers))))
+        inexact = label.inexact or float in map(type, numbers)
+        return float(result) if inexact and 1e-300 < abs(result) < 1e300 else result
+
+    def invent(self, stem: str, value: Any) -> Label:
+        """Return a new symbol with a value."""
+        name = stem
+        while name in self._taken:
+            self._numbered[stem] += 1
+            name = f"{stem}_{self._numbered[stem] + 1}"
+        self._taken.add(name)
+        self._opaque.add(name)
+        if value is not None:
+            self.values[name] = value
+        return Label.symbol(name)
+
+    @contextlib.contextmanager
+    def _inside(self, key: str) -> Iterator[None]:
+        if key in self._open:
+            raise ParseError(f"{shorten(key)} is defined in terms of itself.")
+        self._open.add(key)
+        try:
+            yield
+        finally:
+            self._open.remove(key)
+
+    def _name(self, key: str) -> Polynomial:
+        if key not in self._known:
+            if key not in self.scheme.quantities:
+                raise ParseError(f"{shorten(key)} is not defined.")
+            try:
+                with self._inside(key):
+                    self._known[key] = self._meaning(self.scheme.quantities[key])
+            except OtherKinetics as reason:
+                self._known[key] = reason
+        if isinstance(known := self._known[key], OtherKinetics):
+            raise OtherKinetics(*known.args)
+        return known
+
+    def _meaning(self, quantity: Quantity) -> Polynomial:
+        definition = quantity.rule or quantity.start
+        if self._initial:
+            if definition is None:
+                raise OtherKinetics(f"needs a value for {shorten(quantity.shown)}")
+            return self._expanded(definition, {})
+        if quantity.role == "species" and not quantity.rule:
+            return {((quantity.shown, 1),): Label.number(1)}
+        varies = OtherKinetics(f"depends on {shorten(quantity.shown)}, which varies")
+        if quantity.driven or quantity.role == "varying":
+            raise varies
+        label = None
+        if definition is not None:
+            # An initial value may come from what varies later. It is then a number, with no formula.
+            with contextlib.suppress(OtherKinetics):
+                label = self._label(definition, {})
+            if label is None and quantity.rule:
+                raise varies
+        if label is not None and label.names and quantity.role == "parameter" and self._opaque.isdisjoint(label.names):
+            return _constant(label)
+        value = self.value(label) if label is not None else definition and self.start(definition)
+        if quantity.role == "size" and value is not None:
+            return _constant(Label.number(exact(value)))
+        if value is not None:
+            self.values[quantity.shown] = value
+        return _constant(Label.symbol(quantity.shown, concentration=quantity.role == "fixed"))
+
+    def _label(self, formula: Formula, bound: Mapping[str, Polynomial]) -> Label:
+        result = self._expanded(formula, bound)
+        if list(result) != [()]:
+            raise OtherKinetics("is not a polynomial in the species")
+        return result[()]
+
+    def _number(self, formula: Formula, bound: Mapping[str, Polynomial]) -> Any:
+        label = self._label(formula, bound)
+        if (value := self.value(label)) is None:
+            raise OtherKinetics(f"needs a value for {shorten(next(n for n in label.names if n not in self.values))}")
+        return exact(value)
+
+    def _expanded(self, formula: Formula, bound: Mapping[str, Polynomial]) -> Polynomial:
+        self._steps += 1
+        if self._steps > _limits.EXPANSION_STEPS:
+            raise LimitError(f"the formula, written out, is past the limit of {_limits.EXPANSION_STEPS:,} operations.")
+        if self._depth > _limits.NESTING:
+            raise too_deep()
+        self._depth += 1
+        try:
+            return self._operation(formula, bound)
+        finally:
+            self._depth -= 1
+
+    def _operation(self, formula: Formula, bound: Mapping[str, Polynomial]) -> Polynomial:
+        def each(formulas: Any) -> list[Polynomial]:
+            return [self._expanded(operand, bound) for operand in formulas]
+
+        match formula.operator, formula.operands:
+            case "number", _:
+                return _constant(Label.number(formula.word))
+            case "name", _:
+                return bound.get(formula.word) or self._name(formula.word)
+            case "time", _:
+                if not self._initial:
+                    raise OtherKinetics("depends on time")
+                return _constant(Label.number(0))
+            case "plus", operands:
+                terms = [term for operand in each(operands) for term in operand.items()]
+                return _collected(terms) or _constant(Label.number(0))
+            case "minus", [operand]:
+                return {monomial: -label for monomial, label in self._expanded(operand, bound).items()}
+            case "times", operands:
+                return _product(each(operands))
+            case "divide", [top, bottom]:
+                return _product([self._expanded(top, bound), _power(self._expanded(bottom, bound), -1)])
+            case "root", [*degree, base] if len(degree) < 2:
+                return self._expanded(Formula("power", (base, quotient(ONE, (degree or [number(2)])[0]))), bound)
+            case "power", [base, exponent] if (whole := self._number(exponent, bound)) in ZZ:
+                return _power(self._expanded(base, bound), int(whole))
+            case "piecewise", operands:
+                for branch, test in zip(operands[::2], [*operands[1::2], ONE]):
+                    if self._number(test, bound):
+                        return self._expanded(branch, bound)
+                raise OtherKinetics("has a piecewise formula in which no case holds")
+            case "call", operands if formula.word in self.scheme.functions:
+                parameters, body = self.scheme.functions[formula.word]
+                if len(parameters) != len(operands):
+                    raise ParseError(f"{shorten(formula.word)} takes {len(parameters)} arguments, not {len(operands)}.")
+                arguments = dict(zip(parameters, each(operands)))
+                with self._inside(f"{formula.word}()"):
+                    return self._expanded(body, arguments)
+            case operator, operands if operator in FUNCTIONS:
+                return _constant(self._function(operator, [self._number(operand, bound) for operand in operands]))
+        raise OtherKinetics(f"uses {shorten(formula.word or formula.operator)}, which is not a known constant")
+
+    def _function(self, operator: str, numbers: list[Any]) -> Label:
+        value = apply(operator, numbers)
+        if self._initial or type(value) is not float:
+            return Label.number(exact(value), inexact=type(value) is float)
+        if (key := (operator, *numbers)) not in self._invented:
+            self._invented[key] = self.invent(f"{operator}_value", value)
+        return self._invented[key]

@@ -1,0 +1,242 @@
+"""Reading SBML, through libSBML."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+from .. import _limits
+from .._process import run_limited
+from .._text import listing, shorten
+from ..algebra._symbols import fresh_name
+from ..errors import LimitError, LinframeError, ParseError
+from ._formulas import Formula, from_libsbml, name, number, product, quotient
+from ._scheme import ONE, Quantity, Reaction, Scheme
+from ._xml import outline
+
+_HARMLESS_PACKAGES = {"comp", "fbc", "layout", "render", "groups", "distrib", "req"}
+
+
+def _line(element: Any) -> int | None:
+    return element.getLine() or None
+
+
+def _math(element: Any, words: Mapping[str, Formula] | None = None) -> Formula | None:
+    try:
+        return from_libsbml(element.getMath(), words or {}) if element is not None and element.isSetMath() else None
+    except LinframeError as error:
+        raise error._at(line=_line(element)) from None
+
+
+def _number(is_set: bool, value: float) -> Formula | None:
+    return number(value) if is_set and not math.isnan(value) else None
+
+
+def _loses_content(error: Any) -> bool:
+    """Whether libSBML dropped something that bears on the dynamics. Real files break many harmless rules."""
+    if not (error.isError() or error.isFatal()) or error.getPackage() not in ("", "core"):
+        return False
+    code = error.getErrorId()
+    misplaced = (
+        20205,
+        20206,
+        20207,
+        20208,
+        20209,
+        20210,
+        20211,
+        20212,
+        20213,
+        20214,
+        20215,
+        21104,
+        21105,
+        21106,
+        21127,
+    )
+    return (code < 10300 and code not in (1015, 10101, 10103)) or code in (20101, 20102, 20103, *misplaced)
+
+
+def _document(text: str) -> Any:
+    import libsbml
+
+    document = libsbml.readSBMLFromString('<?xml version="1.0" encoding="UTF-8"?>' + text)
+    for error in map(document.getError, range(document.getNumErrors())):
+        if _loses_content(error):
+            detail = error.getMessage().strip().splitlines()[-1].strip()
+            cause = error.getShortMessage() if detail.startswith("Reference") else detail
+            raise ParseError(f"the file is not valid SBML: {shorten(cause, 160).rstrip('.')}.", line=error.getLine())
+    if document.getModel() is None:
+        raise ParseError("the file holds no model.")
+    return document
+
+
+def check_instances(uses: Mapping[Any, list[Any]]) -> None:
+    """Refuse a hierarchy that is too large once flat. ``uses`` lists the submodels of each model."""
+    for top in uses:
+        waiting, count = [top], 0
+        while waiting:
+            inner = uses.get(waiting.pop(), [])
+            waiting += inner
+            if (count := count + len(inner)) > _limits.SUBMODELS:
+                raise LimitError(f"the number of submodels is past the limit of {_limits.SUBMODELS:,}.")
+
+
+def _flattened(text: str) -> str:
+    import libsbml
+
+    document = _document(text)
+    if (plugin := document.getPlugin("comp")) is None:
+        raise ParseError("the file uses a version of the package comp that libSBML does not know.")
+    models = [document.getModel(), *plugin.getListOfModelDefinitions()]
+    check_instances({m.getId(): [x.getModelRef() for x in m.getPlugin("comp").getListOfSubmodels()] for m in models})
+    options = libsbml.ConversionProperties()
+    options.addOption("flatten comp", True)
+    options.addOption("performValidation", False)
+    if document.convert(options) != libsbml.LIBSBML_OPERATION_SUCCESS:
+        raise ParseError("libSBML cannot flatten the submodels of this model.")
+    return str(libsbml.writeSBMLToString(document))
+
+
+class _Reader:
+    def __init__(self, model: Any, literal: bool) -> None:
+        self.model = model
+        self.scheme = Scheme(literal=literal)
+        self.variable: set[str] = set()  # what is not declared constant
+
+    def declare(self, element: Any, role: str, start: Formula | None, **more: Any) -> None:
+        key = element.getId()
+        if not key:
+            raise ParseError(f"a <{element.getElementName()}> has no valid id.", line=_line(element))
+        shown = element.getName() or key if self.scheme.literal and role in ("species", "fixed", "parameter") else key
+        self.scheme.declare(key, Quantity(role, shown, start, _line(element), **more))
+        if not (hasattr(element, "getConstant") and element.getConstant()):
+            self.variable.add(key)
+
+    def species(self, species: Any) -> None:
+        home = species.getCompartment()
+        if home not in self.scheme.quantities or self.scheme.quantities[home].role != "size":
+            raise ParseError(f"the species {shorten(species.getId())} is in no compartment.", line=_line(species))
+        amount = _number(species.isSetInitialAmount(), species.getInitialAmount())
+        concentration = _number(species.isSetInitialConcentration(), species.getInitialConcentration())
+        volume = ONE
+        if in_amounts := species.getHasOnlySubstanceUnits() or home in self.points:
+            start = amount or concentration and product(concentration, name(home))
+        else:
+            start, volume = concentration or amount and quotient(amount, name(home)), name(home)
+        fixed = species.getBoundaryCondition() or species.getConstant()
+        if factor := species.getConversionFactor() or self.model.getConversionFactor():
+            volume = quotient(volume, name(factor))
+        role, volume = ("fixed", ONE) if fixed else ("species", volume)
+        self.declare(species, role, start, volume=volume, container=None if in_amounts else home)
+
+    def side(self, references: Any) -> list[tuple[str, Formula]]:
+        terms = []
+        for reference in references:
+            coefficient = _number(True, reference.getStoichiometry()) or ONE
+            if reference.getDenominator() != 1:
+                coefficient = quotient(coefficient, number(reference.getDenominator()))
+            if reference.isSetStoichiometryMath():
+                coefficient = _math(reference.getStoichiometryMath()) or coefficient
+            elif reference.getLevel() > 2 and reference.isSetId():
+                self.declare(reference, "size", coefficient)
+                coefficient = name(reference.getId())
+            terms.append((reference.getSpecies(), coefficient))
+        return terms
+
+    def reactions(self) -> None:
+        reactions = list(self.model.getListOfReactions())
+        laws = [reaction.getKineticLaw() for reaction in reactions]
+        own = [[] if law is None else [law.getParameter(i) for i in range(law.getNumParameters())] for law in laws]
+        uses = Counter([*self.scheme.quantities, *(x.getId() for parameters in own for x in parameters)])
+        for k, (reaction, law, parameters) in enumerate(zip(reactions, laws, own), 1):
+            title = reaction.getId() or f"reaction{k}"
+            words = {}
+            for parameter in parameters:
+                if uses[shown := parameter.getId()] > 1:
+                    uses[shown := fresh_name(f"{title}_{shown}", uses)] = 1
+                start = _number(parameter.isSetValue(), parameter.getValue())
+                self.scheme.declare(
+                    key := f"{k} {parameter.getId()}", Quantity("parameter", shown, start, _line(parameter))
+                )
+                words[parameter.getId()] = name(key)
+            rate = "is marked fast" if reaction.getFast() else _math(law, words) or "has no kinetic law"
+            sides = self.side(reaction.getListOfReactants()), self.side(reaction.getListOfProducts())
+            self.scheme.reactions.append(Reaction(title, *sides, rate, _line(reaction), reaction.getReversible()))
+        for reaction in self.scheme.reactions:
+            # In a formula, the id of a reaction is its rate.
+            self.scheme.quantities.setdefault(reaction.name, Quantity("varying", reaction.name))
+
+    def target(self, element: Any, key: str, seen: set[str]) -> Quantity:
+        if key not in self.scheme.quantities:
+            raise ParseError(f"a rule or an assignment sets {shorten(key)}, which is not defined.", line=_line(element))
+        if key in seen:
+            raise ParseError(f"{shorten(key)} is given two values.", line=_line(element))
+        seen.add(key)
+        return self.scheme.quantities[key]
+
+    def rules(self) -> None:
+        assigned: set[str] = set()
+        for assignment in self.model.getListOfInitialAssignments():
+            quantity = self.target(assignment, assignment.getSymbol(), assigned)
+            quantity.start = _math(assignment) or quantity.start
+        ruled: set[str] = set()
+        rules = [rule for rule in self.model.getListOfRules() if rule.isSetMath()]
+        for rule in rules:
+            if not rule.isAlgebraic():
+                quantity = self.target(rule, rule.getVariable(), ruled)
+                quantity.line, quantity.driven = _line(rule), rule.isRate()
+                quantity.rule = None if rule.isRate() else _math(rule)
+        reacting = {key for r in self.scheme.reactions for key, _ in (*r.reactants, *r.products)}
+        for rule in rules:
+            if rule.isAlgebraic() and (formula := _math(rule)):
+                keys = [x.word for x in formula.walk() if x.operator == "name" and x.word in self.variable]
+                free = [
+                    k
+                    for k in keys
+                    if k not in ruled and not (k in reacting and self.scheme.quantities[k].role == "species")
+                ]
+                for key in free or keys:
+                    self.scheme.quantities[key].line, self.scheme.quantities[key].driven = _line(rule), True
+
+    def read(self) -> Scheme:
+        model = self.model
+        for function in model.getListOfFunctionDefinitions():
+            if (definition := _math(function)) and definition.operator == "lambda" and definition.operands:
+                *parameters, body = definition.operands
+                if function.getId() in self.scheme.functions:
+                    raise ParseError(f"{shorten(function.getId())} is defined twice.", line=_line(function))
+                self.scheme.functions[function.getId()] = [parameter.word for parameter in parameters], body
+        self.points = {x.getId() for x in model.getListOfCompartments() if x.getSpatialDimensionsAsDouble() == 0}
+        for compartment in model.getListOfCompartments():
+            self.declare(compartment, "size", _number(compartment.isSetSize(), compartment.getSize()) or ONE)
+        for species in model.getListOfSpecies():
+            self.species(species)
+        for parameter in model.getListOfParameters():
+            self.declare(parameter, "parameter", _number(parameter.isSetValue(), parameter.getValue()))
+        self.reactions()
+        self.rules()
+        for k, event in enumerate(model.getListOfEvents(), 1):
+            targets = [assignment.getVariable() for assignment in event.getListOfEventAssignments()]
+            self.scheme.events.append((event.getId() or f"event{k}", targets, _line(event)))
+        return self.scheme
+
+
+def _body(text: str) -> str:
+    """``text`` without its XML declaration, which may name an encoding that it is no longer in."""
+    return re.sub(r"\A\s*<\?xml\s[^>]*>", lambda found: "\n" * found[0].count("\n"), text)
+
+
+def read_sbml(text: str, kind: str | None = None) -> tuple[Scheme, str | None]:
+    """Return what the file says, and the kind of model that it holds if we wrote it."""
+    found = outline(text := _body(text))
+    if unknown := sorted(found.packages - _HARMLESS_PACKAGES):
+        raise ParseError(f"the model uses the SBML package {listing(unknown)}, which we do not read.")
+    if "comp" in found.packages:
+        text = _body(run_limited(lambda: _flattened(text), _limits.TRANSLATION_SECONDS))
+    kind = kind or found.kind
+    document = _document(text)
+    return _Reader(document.getModel(), literal=kind is not None).read(), kind

@@ -1,0 +1,116 @@
+"""Tables as people save them: the rows of a text file with any separator, or of a workbook."""
+
+from __future__ import annotations
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+from .._text import shorten
+from ..algebra._parser import outside_quotes
+from ..errors import ParseError
+
+_SAMPLE = 50  # rows that are searched for the header, and that decide the separator
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]  # trimmed, and with no empty ones at the end
+
+    def cell(self, column: int | None) -> str:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+
+class Table(NamedTuple):
+    rows: list[Row]
+    separator: str | None = None
+
+
+def heading(cell: str) -> str:
+    """Return a cell of a header in a standard form: ``"rate"`` for ``Rate (1/s)``."""
+    return re.sub(r"\([^()]*\)|\[[^\[\]]*\]|[\W_]", "", cell.lower()) if len(cell) < 100 else ""
+
+
+def tidy(rows: Iterable[tuple[int, Iterable[str]]]) -> list[Row]:
+    """Return the rows that hold something, without the empty columns to their left."""
+    kept = []
+    for line, raw in rows:
+        cells = [cell.strip() for cell in raw]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells and not (cells[0].startswith("# ") or cells[0].startswith("#") and len(cells) == 1):
+            kept.append(Row(line, cells))
+    wide = [row for row in kept if sum(map(bool, row.cells)) > 1]
+    margin = min((next(i for i, cell in enumerate(row.cells) if cell) for row in wide), default=0)
+    return [Row(row.line, row.cells[margin:]) if not any(row.cells[:margin]) else row for row in kept]
+
+
+def _split(text: str, separator: str, strict: bool) -> Iterator[tuple[int, list[str]]]:
+    if separator == " ":
+        text = re.sub(r"(?m)^ +| +$", "", re.sub(r"[ \t]+", " ", text))
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ")
+    line = 1
+    try:
+        for cells in reader:
+            if strict and reader.line_num > line and text.count('"') % 2:
+                raise ParseError("a double quote is never closed.", line=line)
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        if strict:
+            raise ParseError(f"the row cannot be read: {error}.", line=line) from None
+
+
+def read_table(text: str, is_header: Callable[[Row], bool]) -> Table:
+    """Return the rows of ``text``, split at the separator that gives a header, or else the most even rows."""
+    if declared := re.match(r'\s*"?sep=([^\n"])[^\w\n]*(?=\n|\Z)', text, re.IGNORECASE):
+        separator, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
+    else:
+
+        def merit(separator: str) -> tuple[bool, int, int]:
+            rows = tidy(itertools.islice(_split(text[:100_000], separator, strict=False), _SAMPLE))
+            widths = [len(row.cells) for row in rows] if separator != " " or not re.search("[\t;,|]", text) else []
+            return any(map(is_header, rows)), sum(n > 1 for n in widths), sum(n > 2 for n in widths)
+
+        separator = max("\t;,| ", key=merit)
+    return Table(tidy(_split(text, separator, strict=True)), separator)
+
+
+def find_header(table: Table, is_header: Callable[[Row], bool]) -> int | None:
+    return next((k for k, row in enumerate(table.rows[:_SAMPLE]) if is_header(row)), None)
+
+
+def without_title(rows: list[Row]) -> list[Row]:
+    return list(itertools.dropwhile(lambda row: sum(map(bool, row.cells)) < 2, rows))
+
+
+def check_width(row: Row, width: int, table: Table) -> None:
+    """Refuse a row that is longer than the header: a comma has split one of its numbers, or a cell has slipped."""
+    if len(row.cells) > width:
+        hint = " Put a number with a decimal comma in double quotes, or use a point." * (table.separator == ",")
+        raise ParseError(f"expected {width} cells but found {len(row.cells)}.{hint}", line=row.line)
+
+
+def decimal_points(cells: list[tuple[int, str]], table: Table) -> list[str]:
+    """Return formulas, given with their lines, with points for decimal commas. Refuse what may mark thousands."""
+    numbers = [
+        (line, found[0])
+        for line, cell in cells
+        if "," in cell or "." in cell
+        for found in re.finditer(r"(?<![\w.,])\d*[.,][\d.,]*\d", re.sub(r'"[^"]*"', "", cell))
+    ]
+    doubtful = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+    sure = {mark for _, word in numbers if not doubtful.fullmatch(word) for mark in ".," if mark in word}
+    commas = "," in sure or table.separator == ";" and "." not in sure and any("," in word for _, word in numbers)
+    for line, word in numbers:
+        if len(re.findall("[.,]", word)) > 1 or doubtful.fullmatch(word) and ("," in word) != commas:
+            raise ParseError(
+                f"{shorten(word, 30)} may have a thousands separator. Write numbers with none, and with a decimal point.",
+                line=line,
+            )
+    return [
+        outside_quotes(cell, lambda part: re.sub(r",(?=\d)", ".", part)) if "," in cell else cell for _, cell in cells
+    ]

@@ -1,0 +1,117 @@
+"""A first pass over XML, which refuses what libSBML would expand, crash on or quietly drop."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from xml.parsers import expat
+
+from .. import _limits
+from .._text import shorten
+from ..algebra._parser import NUMBER, decimal
+from ..errors import LimitError, LinframeError, ParseError
+from ._formulas import check_size, too_long
+
+OWN_NAMESPACE = "urn:sage-linframe:1"
+_NUMERIC = {"value", "size", "volume", "initialAmount", "initialConcentration", "stoichiometry"}
+_BOOLEAN = {"boundaryCondition", "constant", "hasOnlySubstanceUnits", "reversible", "fast"}
+_PACKAGE = re.compile(r"http://www\.sbml\.org/sbml/level3/version\d/(\w+)/version\d+")
+
+
+@dataclass
+class Outline:
+    """``kind`` is ``"network"`` or ``"graph"`` in a file that we wrote. ``packages`` are those that it uses."""
+
+    kind: str | None = None
+    packages: set[str] = field(default_factory=set)
+
+
+def _check_number(text: str) -> None:
+    if re.fullmatch(rf"[-+]?{NUMBER}", text):
+        if decimal(text) and not 1e-307 < abs(float(text)) < float("inf"):
+            raise LimitError(f"{shorten(text, 30)} is outside the range of SBML's numbers.")
+    elif text.lstrip("+-").lower() not in ("inf", "nan"):
+        raise ParseError(f"expected a number but found {shorten(text, 30)!r}.")
+
+
+class _Scan:
+    def __init__(self) -> None:
+        self.outline = Outline()
+        self.open: list[str] = []
+        self.remarks = 0  # how many of the open elements are notes or annotations
+        self.operands = 0
+        self.words: list[str] = []
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        namespace, _, tag = name.rpartition(" ")
+        if not self.open and tag != "sbml":
+            raise ParseError(f"expected SBML, which opens with <sbml>, but found <{shorten(tag, 30)}>.")
+        self.open.append(tag)
+        self.remarks += tag in ("notes", "annotation")
+        self.operands = (
+            0
+            if tag == "math" and self.open.count(tag) == 1
+            else self.operands + (tag in ("ci", "cn", "apply", "csymbol"))
+        )
+        self.words = [] if tag == "cn" else self.words + [" "] * (tag == "sep")
+        if len(self.open) > _limits.XML_NESTING:
+            raise LimitError(f"the nesting of elements is past the limit of {_limits.XML_NESTING:,} levels.")
+        if self.operands > 2 * _limits.OPERANDS:
+            raise too_long()
+        if namespace == OWN_NAMESPACE:
+            self.outline.kind = attributes.get("kind")
+        if self.remarks:
+            return
+        if package := _PACKAGE.fullmatch(namespace):
+            self.outline.packages.add(package[1])
+            if tag == "externalModelDefinition":
+                raise ParseError("the model includes another file, and we never open one. Flatten the model first.")
+        elif namespace.startswith("http://www.sbml.org/sbml/"):
+            self.check(attributes)
+
+    def check(self, attributes: dict[str, str]) -> None:
+        for key, value in attributes.items():
+            if key in _NUMERIC:
+                _check_number(value.strip())
+            elif key in _BOOLEAN and value.strip() not in ("true", "false", "0", "1"):
+                raise ParseError(f"expected true or false for {key} but found {shorten(value, 30)!r}.")
+            elif key == "formula":
+                check_size(value)
+
+    def text(self, text: str) -> None:
+        if self.open[-1] == "cn":
+            self.words.append(text)
+
+    def end(self, name: str) -> None:
+        tag = self.open.pop()
+        self.remarks -= tag in ("notes", "annotation")
+        if tag == "cn" and not self.remarks:
+            for word in "".join(self.words).split() or [""]:
+                _check_number(word)
+
+
+def _refuse_entity(*_: object) -> None:
+    raise ParseError("the file declares an XML entity or an outside DTD, which SBML never needs and we never expand.")
+
+
+def _doctype(name: str, system: str | None, public: str | None, internal: int) -> None:
+    if system or public or internal:
+        _refuse_entity()
+
+
+def outline(text: str | bytes) -> Outline:
+    """Check that ``text`` is well-formed SBML within the limits."""
+    scan = _Scan()
+    parser = expat.ParserCreate("utf-8", " ")
+    parser.StartDoctypeDeclHandler = _doctype
+    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = scan.start, scan.end, scan.text
+    try:
+        parser.Parse(text, True)
+    except expat.ExpatError as error:
+        ends = (expat.errors.XML_ERROR_NO_ELEMENTS, expat.errors.XML_ERROR_UNCLOSED_TOKEN)
+        cause = expat.ErrorString(error.code)
+        cause = f"it is cut off inside <{shorten(scan.open[-1], 30)}>" if cause in ends and scan.open else cause
+        raise ParseError(f"the file is not well-formed XML: {cause}.", line=error.lineno) from None
+    except LinframeError as error:
+        raise error._at(line=parser.CurrentLineNumber) from None
+    return scan.outline
