@@ -1,0 +1,235 @@
+r"""
+Enzyme mechanisms.
+
+While the ligands are held fixed, the forms of an enzyme are the vertices of a graph whose labels are rate constants
+times concentrations. Its steady state gives the share of each form, and the fluxes of the steps give the rate law.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from functools import cached_property
+from typing import Any
+
+from .._sage import latex
+from .._text import count, shorten, unknown
+from ..algebra._model import Model, numbers_key
+from ..algebra._values import Point, Values, read_values
+from ..crn import ReactionNetwork
+from ..errors import ModelError
+from ..graph import KineticGraph
+from ..graph._input import Edge
+from ._cycles import Stoichiometry, refuse_fast_turnover
+from ._forms import find_forms
+from ._mechanism import read_steps, with_fast
+from ._rates import SteadyState
+
+
+class Enzyme(Model):
+    r"""
+    An enzyme with a mechanism of mass-action steps.
+
+    INPUT:
+
+    - ``mechanism`` -- text or lines in the syntax of :class:`ReactionNetwork`, or such a network
+    - ``enzyme`` -- the name of the free enzyme
+    - ``rapid_equilibrium`` -- the reversible steps that are far faster than the rest, as pairs of forms. Where two such
+      steps join the same forms, the pair means the one written in its direction; ``("E + S", "ES")`` names one in full.
+    - ``forms`` -- the forms of the enzyme, for the rare mechanism whose steps do not show them
+
+    EXAMPLES::
+
+        sage: from sage_linframe import *
+        sage: enzyme = Enzyme("E + S <-> ES : k1, k2 \n ES -> E + P : kcat", enzyme="E"); enzyme
+        Enzyme E with 2 forms and 2 steps
+        sage: enzyme.rate("P")
+        k1*kcat*S/(k1*S + k2 + kcat)
+        sage: Enzyme(enzyme.network(), "E", rapid_equilibrium=[("E", "ES")]).rate("P")
+        k1*kcat*S/(k1*S + k2)
+    """
+
+    def __init__(
+        self,
+        mechanism: str | Iterable[str] | ReactionNetwork,
+        enzyme: str,
+        rapid_equilibrium: Iterable[tuple[str, str]] = (),
+        *,
+        forms: Iterable[str] | None = None,
+    ) -> None:
+        if isinstance(mechanism, KineticGraph):
+            raise ModelError("a graph does not say what each step binds and releases. Give the mechanism as reactions.")
+        self._network = network = mechanism if isinstance(mechanism, ReactionNetwork) else ReactionNetwork(mechanism)
+        reacting = {name for side in network._complexes for name in side}
+        species = network._species.select(name for name in network._species if name in reacting)
+        if isinstance(forms, str) or not isinstance(forms, Iterable | None):
+            raise ModelError(f"expected a list of forms but found {shorten(repr(forms))}.")
+        named = None if forms is None else [species.resolve(name, "form") for name in forms]
+        self._forms = tuple(find_forms(network._steps, species.resolve(enzyme, "enzyme"), named))
+        self._steps = with_fast(read_steps(network, self._forms), self._forms, rapid_equilibrium)
+        refuse_fast_turnover(len(self._forms), self._steps)
+        reacting.difference_update(self._forms)
+        self._symbols = network._symbols.select([*network._constants, *(name for name in species if name in reacting)])
+        self._ligands = tuple(name for name in self._symbols if name in self._symbols.concentrations)
+        self._values = network._values
+
+    # What the algorithms are given
+
+    @cached_property
+    def _stoichiometry(self) -> Stoichiometry:
+        return Stoichiometry(len(self._forms), self._steps, self._ligands)
+
+    @cached_property
+    def _used(self) -> Any:
+        """The symbols of the labels: a product that never binds is not among them."""
+        used = {name for step in self._steps for name in step.label.names}
+        return self._symbols.select(name for name in self._symbols if name in used)
+
+    def _point(self, values: Values | None) -> Point:
+        for key in values if hasattr(values, "items") and values else ():
+            if str(key) in self._forms:
+                raise ModelError(
+                    f"{shorten(key)} is a form of the enzyme, and takes no value: rates are per unit of total enzyme."
+                )
+        numbers = read_values(self._symbols, values)
+        for name in self._ligands:
+            if numbers.get(name, 0) < 0:
+                raise ModelError(f"the concentration of {shorten(name)} is {numbers[name]}, which is negative.")
+        return Point(self._symbols, numbers, self._network._graph._inexact, needed=self._used)
+
+    def _state(self, point: Point) -> SteadyState:
+        # A net rate is a difference, which floats would spoil near equilibrium.
+        return SteadyState(self._forms, self._steps, point.exactly())
+
+    def _species(self, key: Any) -> str:
+        if str(key) in self._network._constants and str(key) not in self._ligands:
+            raise unknown("species", str(key), self._ligands)
+        return self._network._symbols.select([*self._ligands, *self._forms]).resolve(key, "species")
+
+    # Structure
+
+    def network(self) -> ReactionNetwork:
+        r"""
+        Return the mechanism as a reaction network.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: models.michaelis_menten().network()
+            Reaction network with 4 species, 3 complexes and 4 reactions
+        """
+        return self._network
+
+    def forms(self) -> list[str]:
+        r"""
+        Return the forms: the smallest set of species with one member in every complex, the free enzyme first.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: Enzyme(["E + A <-> F + P", "F + B <-> E + Q"], "E").forms()
+            ['E', 'F']
+        """
+        return list(self._forms)
+
+    def substrates(self) -> list[str]:
+        r"""
+        Return the species that the enzyme uses up, in the direction in which its steps are written.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: Enzyme(["E + A <-> F + P", "F + B <-> E + Q"], "E").substrates()
+            ['A', 'B']
+        """
+        return self._stoichiometry.side(-1)
+
+    def products(self) -> list[str]:
+        r"""
+        Return the species that the enzyme makes, in the direction in which its steps are written.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: Enzyme(["E + A <-> F + P", "F + B <-> E + Q"], "E").products()
+            ['P', 'Q']
+        """
+        return self._stoichiometry.side(1)
+
+    def modifiers(self) -> list[str]:
+        r"""
+        Return the ligands that no cycle makes or uses up: the inhibitors and activators.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: Enzyme(["E + S <-> ES -> E + P", "E + I <-> EI"], "E").modifiers()
+            ['I']
+        """
+        return [name for name in self._ligands if name not in self._stoichiometry.changes]
+
+    @cached_property
+    def _graph(self) -> KineticGraph:
+        steps = (step for step in self._steps if step.source != step.target)
+        edges = [Edge(self._forms[s.source], self._forms[s.target], s.label, s.reaction.line) for s in steps]
+        graph = KineticGraph(edges, self._forms)
+        graph._symbols, graph._values = self._symbols, self._values
+        return graph
+
+    def graph(self) -> KineticGraph:
+        r"""
+        Return the King–Altman graph on all the forms, with this enzyme's ring and values.
+
+        Steps between the same two forms add, and a step that leaves the form as it was is no edge.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: models.michaelis_menten().graph().edges()
+            [('E', 'ES', k1*S + k4*P), ('ES', 'E', k2 + k3)]
+        """
+        return self._graph
+
+    # Rates
+
+    def fractions(self, values: Values | None = None) -> dict[str, Any]:
+        r"""
+        Return the fraction of the enzyme in each form at steady state.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: models.michaelis_menten().fractions({"P": 0})["ES"]
+            k1*S/(k1*S + k2 + k3)
+        """
+        point = self._point(values)
+        return dict(zip(self._forms, map(point.finish, self._state(point).fractions())))
+
+    def rate(self, species: str, values: Values | None = None) -> Any:
+        r"""
+        Return the net rate at which ``species`` forms at steady state, per unit of total enzyme, in lowest terms.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: enzyme = models.michaelis_menten()
+            sage: enzyme.rate("P")
+            (k1*k3*S - k2*k4*P)/(k1*S + k4*P + k2 + k3)
+            sage: enzyme.rate("S", {"k1": 2, "k2": 1, "k3": 3, "k4": 1, "S": 1, "P": 0})
+            -1
+        """
+        name, point = self._species(species), self._point(values)
+        return point.finish(self._state(point).rate(name))
+
+    # Manners
+
+    def _key(self) -> Hashable:
+        steps = tuple((step.reaction.source, step.reaction.target, step.label, step.fast) for step in self._steps)
+        return self._forms, steps, numbers_key(self._values)
+
+    def _repr_(self) -> str:
+        written = {(step.reaction.source, step.reaction.target): step.fast for step in self._steps if step.as_written}
+        text = f"Enzyme {self._forms[0]} with {count(len(self._forms), 'form')} and {count(len(written), 'step')}"
+        return text + (f", {fast} in rapid equilibrium" if (fast := sum(written.values())) else "")
+
+    def _latex_(self) -> str:
+        return str(latex(self._network))
