@@ -36,7 +36,8 @@ class Echelon:
         for row in rows:
             self.add(row)
 
-    def _reduced(self, row: Sparse) -> Sparse:
+    def reduced(self, row: Sparse) -> Sparse:
+        """Return a positive multiple of what is left of ``row``, which is used up, once no pivot is in it."""
         waiting = [-i for i in row if i in self.rows]
         heapq.heapify(waiting)
         while waiting:
@@ -53,7 +54,7 @@ class Echelon:
 
     def add(self, row: Mapping[int, int]) -> Sparse | None:
         """Take in a row. If it depends on the earlier ones, return what is left of it in the negative positions."""
-        rest = self._reduced(dict(row))
+        rest = self.reduced(dict(row))
         last = max(rest, default=-1)
         if last < 0:
             return rest
@@ -147,3 +148,36 @@ def minimise(
     point = problem.optimizing_point()
     found = [QQ((int(x), int(point.divisor()))) for x in point.coefficients()]
     return found + [QQ.zero()] * (size - len(found))
+
+
+def largest_support(columns: Sequence[Mapping[int, int]], free: Iterable[Mapping[int, int]] = ()) -> set[int]:
+    """
+    Return the positions that are positive in some non-negative combination of ``columns`` within the span of ``free``.
+
+    The sum of such combinations is one again, so a single one is positive at all these positions.
+    """
+    span = Echelon(free)
+    # Positive multiples of each other, modulo the span, stand or fall together.
+    groups: dict[frozenset[tuple[int, int]], list[int]] = {}
+    for k, column in enumerate(columns):
+        groups.setdefault(frozenset(span.reduced(dict(column)).items()), []).append(k)
+    found = set(groups.pop(frozenset(), []))
+    if opposed := [key for key in groups if frozenset((i, -x) for i, x in key) in groups]:
+        return largest_support(columns, [*span.rows.values(), *map(dict, opposed)])
+    live = list(groups)
+    while True:
+        rows: dict[int, Sparse] = {}
+        for k, key in enumerate(live):
+            for i, x in sorted(key):
+                rows.setdefault(i, {})[k] = x
+        lost = {k for row in rows.values() if len({x > 0 for x in row.values()}) == 1 for k in row}
+        if not lost:
+            break
+        live = [key for k, key in enumerate(live) if k not in lost]
+    if size := len(live):
+        # Each weight is a part up to 1 and a rest. The first parts are as large as can be.
+        equal = [({**row, **{size + k: x for k, x in row.items()}}, 0) for row in rows.values()]
+        bounds = [({k: 1}, 0) for k in range(2 * size)] + [({k: -1}, -1) for k in range(size)]
+        best = minimise(2 * size, dict.fromkeys(range(size), -1), equal, bounds) or []
+        found.update(k for key, part in zip(live, best) if part for k in groups[key])
+    return found

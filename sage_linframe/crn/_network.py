@@ -31,13 +31,14 @@ from ..graph._weights import Weights
 from . import _balance, _conservation, _toric
 from ._complex import Complex
 from ._pictures import NetworkPictures
+from ._solving import NetworkSolving
 from ._syntax import Draft, Given, parse_reactions
 from ._verdicts import NetworkVerdicts
 
 _TYPESET_REACTIONS = 40
 
 
-class ReactionNetwork(NetworkVerdicts, NetworkPictures):
+class ReactionNetwork(NetworkSolving, NetworkVerdicts, NetworkPictures):
     r"""
     A network of reactions with mass-action kinetics.
 

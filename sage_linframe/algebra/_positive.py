@@ -1,0 +1,132 @@
+"""
+All positive solutions of polynomial equations, or a proof that there are infinitely many.
+
+A complex curve or surface of solutions may lie on the boundary, or have no positive point, or only isolated ones. So
+each irreducible component, of dimension d, is examined. Some minor g of its Jacobian does not vanish on all of it, and
+near a real point with g ≠ 0 the real solutions form a manifold of dimension d: one such positive point proves that
+there are infinitely many. A few slices usually find one. If not, take Σ y_i − Σ c_j·log|h_j|, where the h_j are g and
+all that must stay positive. It has a minimum on each connected piece of that manifold, so its critical points settle
+the matter. What is left lies in g = 0, which has lower dimension.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator, Sequence
+from functools import cmp_to_key
+from itertools import combinations
+from typing import Any
+
+from .._sage import QQ, matrix, prod
+from ._fractions import coefficient_sign, parts
+from ._ideals import moved, saturation
+from ._pivots import Reduced, reduced
+from ._points import RealPoint, Stage, compare, run
+from ._solve import positive_points
+from ._symbols import engine_ring
+
+_SLICES = 12
+
+
+class InfinitelyMany(Exception):
+    """The positive solutions near ``point`` form a manifold of this ``dimension``."""
+
+    def __init__(self, point: RealPoint, dimension: int) -> None:
+        super().__init__(point, dimension)
+        self.point, self.dimension = point, dimension
+
+
+def _lifted(points: Sequence[RealPoint], stages: Sequence[Stage]) -> list[RealPoint]:
+    return [image for point in points if (image := point.then(*stages)).is_positive()]
+
+
+def _walls(system: Reduced) -> list[Any] | None:
+    """The irreducible polynomials where a coordinate is zero or undefined; ``None`` if one is so everywhere."""
+    field = system.ring.fraction_field()
+    try:
+        values = run(system.stages, [field(x) for x in system.ring.gens()], field)
+    except ZeroDivisionError:
+        return None
+    polynomials = dict.fromkeys([*system.ring.gens(), *(p for x in values for p in parts(x))])
+    return list(dict.fromkeys(f * ~f.lc() for p in polynomials for f, _ in p.factor())) if all(values) else None
+
+
+def _charts(prime: Any, dimension: int) -> Iterator[tuple[list[Any], list[int], Any]]:
+    """Equations of a prime ideal, the unknowns that they determine, and their Jacobian minor, which is not in it."""
+    ring = prime.ring()
+    size = ring.ngens() - dimension
+    generators = sorted((g for g in prime.gens() if g), key=lambda g: (g.degree(), g.number_of_terms()))
+    for rows in combinations(generators, size):
+        for columns in combinations(range(ring.ngens()), size):
+            minor = matrix(ring, size, size, [g.derivative(ring.gen(i)) for g in rows for i in columns]).det()
+            if minor not in prime:
+                yield list(rows), list(columns), minor
+
+
+def _slice_points(system: Reduced, free: Sequence[int], generator: random.Random) -> Iterator[RealPoint]:
+    """Positive solutions at which the unknowns ``free`` take values of several sizes."""
+    ring = system.ring
+    for attempt in range(_SLICES):
+        sizes = [QQ(generator.randrange(1, 20)) / 7 * QQ(4) ** generator.randint(-attempt, attempt) for _ in free]
+        cuts = [ring.gen(i) - (x if attempt else 1) for i, x in zip(free, sizes)]
+        cut = reduced(Reduced(ring, [*system.equations, *cuts], []))
+        yield from _lifted(positive_points(cut.ring, cut.equations) or [], cut.stages)
+
+
+def _critical_points(
+    system: Reduced, rows: list[Any], columns: list[int], barriers: list[Any], generator: random.Random
+) -> list[RealPoint]:
+    """A positive point on each connected piece of the solutions at which no barrier vanishes."""
+    ring = system.ring
+    size = ring.ngens()
+    large = engine_ring(size + 1)
+    product = prod(barriers)
+    while True:
+        weights = [(generator.randrange(1, 100), h, product // h) for h in barriers]
+        gradient = [product - sum(c * h.derivative(x) * rest for c, h, rest in weights) for x in ring.gens()]
+        jacobian = matrix(ring, [*([g.derivative(x) for x in ring.gens()] for g in rows), gradient])
+        minors = [jacobian[:, [*columns, i]].det() for i in range(size) if i not in columns]
+        *equations, inverted = (moved(p, large, range(size)) for p in (*system.equations, *minors, product))
+        points = positive_points(large, [*equations, inverted * large.gen(size) - 1], extra=1)
+        if points is not None:
+            return points
+
+
+def _on_components(system: Reduced, walls: list[Any]) -> list[RealPoint]:
+    ring = system.ring
+    generator = random.Random(0)
+    whole = saturation(ring, system.equations, walls)
+    if ring.one() in whole:
+        return []
+    found = []
+    for prime in [whole] if whole.is_zero() else whole.minimal_associated_primes():
+        part = system._replace(equations=[g for g in prime.gens() if g])
+        dimension = int(prime.dimension()) if part.equations else ring.ngens()
+        if not dimension:
+            found += _lifted(positive_points(ring, part.equations) or [], system.stages)
+        elif not any(map(coefficient_sign, part.equations)):
+            rows, columns, minor = next(_charts(prime, dimension))
+            for point in _slice_points(part, [i for i in range(ring.ngens()) if i not in columns], generator):
+                if point.sign_of(minor) and (images := _lifted([point], system.stages)):
+                    raise InfinitelyMany(images[0], dimension)
+            changing = [f for f in (*walls, *(f for f, _ in minor.factor())) if not coefficient_sign(f)]
+            barriers = list(dict.fromkeys([*ring.gens(), *changing]))
+            if images := _lifted(_critical_points(part, rows, columns, barriers, generator), system.stages):
+                raise InfinitelyMany(images[0], dimension)
+            found += _on_components(part._replace(equations=[*part.equations, minor]), walls)
+    return found
+
+
+def positive_solutions(ring: Any, equations: Sequence[Any], stages: Sequence[Stage] = ()) -> list[RealPoint]:
+    """
+    Return the positive images under ``stages`` of the positive solutions, once each and in lexicographic order.
+
+    ``ring`` is an engine ring. Raise :class:`InfinitelyMany` if that is how many there are.
+    """
+    system = reduced(Reduced(ring, list(equations), list(stages)))
+    points = positive_points(system.ring, system.equations)
+    if points is not None:
+        return sorted(_lifted(points, system.stages), key=cmp_to_key(compare))
+    walls = _walls(system)
+    points = sorted(_on_components(system, walls) if walls else [], key=cmp_to_key(compare))
+    return [point for k, point in enumerate(points) if not k or compare(points[k - 1], point)]
