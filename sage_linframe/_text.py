@@ -14,6 +14,7 @@ _GREEK_WORDS = (
     "omega Gamma Delta Theta Lambda Xi Sigma Upsilon Phi Psi Omega"
 )
 _GREEK = frozenset(_GREEK_WORDS.split())
+_LOWERED = str.maketrans("₀₁₂₃₄₅₆₇₈₉₊₋", "0123456789+-")
 
 # Each form is understood by LaTeX, MathJax and matplotlib alike.
 _ESCAPES = {
@@ -59,7 +60,7 @@ def latex_text(text: object) -> str:
 
 def latex_symbol(name: str) -> str:
     """Return LaTeX for the name of a constant: ``k1``, ``k_on``, ``kcat`` and ``alpha2`` get subscripts."""
-    found = re.fullmatch(r"([^\W\d_]+?)(?:_(.+)|([\d+-].*))?", name)
+    found = re.fullmatch(r"([^\W\d_]+?)(?:_(.+)|([\d+-].*))?", name.translate(_LOWERED))
     if not found:
         return latex_text(name)
     stem, subscript = found[1], found[2] or found[3] or ""
@@ -75,6 +76,7 @@ def latex_symbol(name: str) -> str:
         head = latex_text(stem)
     if not subscript:
         return head
+    subscript = re.sub(r"(?<=[^\W_])_(?=[^\W_])", ",", subscript)
     return f"{head}_{{{subscript if subscript.isascii() and subscript.isdigit() else latex_text(subscript)}}}"
 
 

@@ -1,7 +1,40 @@
 """The methods of a network that draw it."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, cast
+
+from .._text import count
 from ..algebra._model import Model
+from ..algebra._values import Values
+from ..graph._pictures import diagram
+from ..graph._structure import connected_components
+
+if TYPE_CHECKING:
+    from ..graph._drawing._picture import Picture
+    from ._network import ReactionNetwork
 
 
 class NetworkPictures(Model):
     """The methods of a network that draw it."""
+
+    def plot(self, values: Values | None = None, *, labels: bool = True, title: str | None = None) -> Picture:
+        r"""
+        Return a picture of the complexes and reactions, with a panel for each linkage class.
+
+        Terminal components are marked. ``values`` are put into the labels, and a reaction whose constant is then zero
+        is not drawn. ``labels=False`` leaves out the constants. The pictures of :meth:`graph` have further options.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: N = ReactionNetwork(["E + S <-> ES -> E + P", "F + P <-> FP -> F + S"])
+            sage: picture = N.plot(); picture
+            Picture of a network with 2 linkage classes
+            sage: picture.save(tmp_filename(ext=".png"))
+        """
+        network = cast("ReactionNetwork", self)
+        drawing = diagram(network._graph, network._read_values(values), labels, None)
+        drawing.mark_terminal_components()
+        classes = count(len(connected_components(drawing.out)), "linkage class", "linkage classes")
+        return drawing.picture([drawing.body(panels=True)], f"a network with {classes}", title)
