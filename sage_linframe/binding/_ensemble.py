@@ -1,0 +1,206 @@
+"""
+Averages over the steady state.
+
+The weight of a microstate is a scale, which depends on its state, times one weight from each of some independent
+graphs. A sum over all microstates is then a sum over the states of a product of short sums, and is never expanded into
+microstates unless the question names them. Each graph's kernel comes by single paths under detailed balance, and by
+trees without it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from itertools import combinations
+from typing import Any, NamedTuple
+
+from .._sage import RR, MPolynomial
+from .._text import listing
+from ..algebra._fractions import common_denominator, fraction, lowest_terms, total
+from ..algebra._labels import Label
+from ..algebra._values import Point
+from ..errors import ModelError, NotApplicableError
+from ..graph import KineticGraph
+from ..graph._kernel import kernel_vector
+from ..graph._size import refuse_oversized
+from ..graph._structure import terminal_components
+from ._scheme import Scheme
+from ._substrate import Microstate, Site
+
+_ADVICE = "Give values to more of the symbols, or ask for the probability of a few sites."
+
+
+class Factor(NamedTuple):
+    """The weights of the microstates of some sites, up to scale."""
+
+    sites: frozenset[Site]
+    weights: dict[Microstate, Any]
+
+    def sum(self, observable: Callable[[Microstate], int] = lambda microstate: 1) -> Any:
+        return total(x * observable(microstate) for microstate, x in self.weights.items())
+
+    def empty(self) -> Any:
+        """The weight of the first microstate with nothing bound."""
+        for microstate, x in self.weights.items():
+            if not microstate._bound:
+                if not x:
+                    raise NotApplicableError(f"{microstate} has probability zero, so it cannot be the reference.")
+                return x
+        raise NotApplicableError("no microstate has every site free, so there is none to be the reference.")
+
+
+def _weights(graph: KineticGraph, point: Point) -> dict[Microstate, Any]:
+    weights = graph._weights(point)
+    microstates: list[Any] = graph.vertices()
+    terminal = terminal_components(weights.out)
+    if len(terminal) > 1:
+        traps = listing((microstates[component[0]] for component in terminal), 4)
+        raise NotApplicableError(
+            f"the steady state is not unique: none of the microstates {traps} leads to another of them. "
+            "Add the missing steps, or ask graph().steady_state(initial=...)."
+        )
+    scalar = RR if point.domain is float else point.domain
+    kernel = dict(zip(terminal[0], kernel_vector(weights.restricted(terminal[0]))))
+    return {microstate: scalar(kernel.get(i, 0)) for i, microstate in enumerate(microstates)}
+
+
+def _refuse_large(powers: Counter[Any]) -> None:
+    """Refuse a product of polynomials, with these multiplicities, that would not fit in memory."""
+    if not powers or not isinstance(first := next(iter(powers)), MPolynomial):
+        return
+    choices = math.prod(math.comb(x.number_of_terms() + n - 1, n) for x, n in powers.items())
+    degrees = map(sum, zip(*([n * int(d) for d in x.degrees()] for x, n in powers.items())))
+    refuse_oversized(min(choices, math.prod(d + 1 for d in degrees)), first.parent(), "the answer", _ADVICE)
+
+
+def _product(items: Iterable[Any]) -> Any:
+    powers = Counter(items)
+    _refuse_large(powers)
+    return math.prod(x**n for x, n in powers.items())
+
+
+def _by_denominator(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
+    sums: dict[Any, Any] = {}
+    for top, bottom in pairs:
+        sums[bottom] = sums.get(bottom, 0) + top
+    return sums
+
+
+def _cross_multiplied(pairs: Sequence[tuple[Any, Any]]) -> tuple[Any, Any]:
+    """The sum of quotients, over the product of their denominators."""
+    top, bottom = pairs[0]
+    for a, b in pairs[1:]:
+        top, bottom = top * b + bottom * a, bottom * b
+    return top, bottom
+
+
+def _sum_of_quotients(pairs: Iterable[tuple[Any, Any]]) -> Any:
+    """The sum of small quotients of polynomials. With coprime denominators, no large gcd is needed."""
+    small = [lowest_terms(top, bottom) for bottom, top in _by_denominator(pairs).items()]
+    _refuse_large(Counter(bottom for _, bottom in small))
+    coprime = all(a.gcd(b).is_constant() for (_, a), (_, b) in combinations(small, 2))
+    return fraction(*_cross_multiplied(small), coprime)
+
+
+class Ensemble:
+    """The steady state of a scheme at a point. Each method returns its answer as the user should get it."""
+
+    def __init__(self, scheme: Scheme, point: Point) -> None:
+        self._finish = point.finish
+        # Single paths are cheap in exact arithmetic, and the answer is then rounded once.
+        self._point = point = point.exactly() if scheme.at_equilibrium else point
+        self._factors = [[Factor(sites, _weights(g, point)) for sites, g in term.factors] for term in scheme.terms]
+        self._scales = [1]
+        if len(scheme.terms) > 1:
+            self._scales = self._scaled([term.weight for term in scheme.terms], scheme.substrate.states)
+
+    def _scaled(self, weights: list[Label], states: Sequence[Any]) -> list[Any]:
+        scales = []
+        for weight, state, factors in zip(weights, states, self._factors):
+            try:
+                scales.append(fraction(self._point.rate(weight), _product(factor.empty() for factor in factors)))
+            except ModelError as error:
+                raise error._at(what=f"the weight of the state {state}") from None
+        if not any(scales):
+            raise NotApplicableError("every state has the weight zero.")
+        return common_denominator(scales)[0] if self._point.free else scales
+
+    def _sum(self, part: Callable[[Factor], Any]) -> Any:
+        return total(scale * _product(map(part, factors)) for scale, factors in zip(self._scales, self._factors))
+
+    def _ratio(self, top: Any, bottom: Any) -> Any:
+        return self._finish(fraction(top, bottom))
+
+    def partition_function(self) -> Any:
+        """Return the total weight over that of the first microstate with nothing bound."""
+        if len(self._factors) == 1 and self._point.free:
+            pairs = [lowest_terms(factor.sum(), factor.empty()) for factor in self._factors[0]]
+            tops, bottoms = (Counter(column) for column in zip(*pairs))
+            coprime = len(pairs) == 1 or all(a.gcd(b).is_constant() for a in tops for b in bottoms)
+            top, bottom = _product(tops.elements()), _product(bottoms.elements())
+            return top if bottom.is_one() else fraction(top, bottom, coprime)
+        if not self._scales[0]:
+            raise NotApplicableError("the first state has the weight zero, so it cannot be the reference.")
+        return self._ratio(self._sum(Factor.sum), self._scales[0] * _product(map(Factor.empty, self._factors[0])))
+
+    def mean_count(self, ligand: str, sites: int = 1) -> Any:
+        """Return the mean number of ``ligand`` bound, over ``sites``."""
+
+        def pair(factor: Factor) -> tuple[Any, Any]:
+            return factor.sum(lambda microstate: microstate.count(ligand)) / sites, factor.sum()
+
+        if len(self._factors) == 1:
+            pairs = list(map(pair, self._factors[0]))
+            return _sum_of_quotients(pairs) if self._point.free else self._finish(total(a / b for a, b in pairs))
+        tops, bottoms = [], []
+        for scale, factors in zip(self._scales, self._factors):
+            pairs = list(map(pair, factors))
+            _refuse_large(powers := Counter(bottom for _, bottom in pairs))
+            top, bottom = _cross_multiplied(
+                [(a * b ** (powers[b] - 1), b ** powers[b]) for b, a in _by_denominator(pairs).items()]
+            )
+            tops.append(scale * top)
+            bottoms.append(scale * bottom)
+        return self._ratio(total(tops), total(bottoms))
+
+    def chance(self, holds: Callable[[frozenset[Site], Microstate], bool]) -> Any:
+        """Return the probability that ``holds(sites, microstate)`` for every independent group of sites."""
+
+        def part(factor: Factor) -> Any:
+            return factor.sum(lambda microstate: int(holds(factor.sites, microstate)))
+
+        if len(self._factors) > 1:
+            return self._ratio(self._sum(part), self._sum(Factor.sum))
+        pairs = [(part(factor), factor.sum()) for factor in self._factors[0]]
+        tops, bottoms = zip(*([(a, b) for a, b in pairs if a != b] or pairs[:1]))
+        return self._ratio(_product(tops), _product(bottoms))
+
+    def _listed(self, microstates: Sequence[Microstate]) -> list[Any]:
+        weights: dict[Any, Any] = {}
+        for scale, factors in zip(self._scales, self._factors):
+            _refuse_large(Counter(factor.sum() for factor in factors))
+            found = {m._key(): scale * x for m, x in factors[0].weights.items()}
+            for factor in factors[1:]:
+                others = [(m._key()[1], y) for m, y in factor.weights.items()]
+                found = {(state, a | b): x * y for (state, a), x in found.items() for b, y in others}
+            weights |= found
+        return [weights[microstate._key()] for microstate in microstates]
+
+    def probabilities(self, microstates: Sequence[Microstate]) -> dict[Microstate, Any]:
+        """Return the probability of each of the model's ``microstates``."""
+        weights = self._listed(microstates)
+        whole = total(weights)
+        shares = {x: self._ratio(x, whole) for x in dict.fromkeys(weights)}
+        return {microstate: shares[x] for microstate, x in zip(microstates, weights)}
+
+    def mean(self, observable: dict[Microstate, Label]) -> Any:
+        """Return the mean of ``observable``, which holds every microstate."""
+        weights = self._listed(list(observable))
+        alike: dict[Label, list[Any]] = {}
+        for label, x in zip(observable.values(), weights):
+            alike.setdefault(label, []).append(x)
+        values = [self._point.evaluate(label) for label in alike]
+        values, scale = common_denominator(values) if self._point.free else (values, 1)
+        top = total(total(group) * (RR(x) if type(x) is float else x) for x, group in zip(values, alike.values()))
+        return self._ratio(top, total(weights) * scale)

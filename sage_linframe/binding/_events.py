@@ -1,0 +1,87 @@
+"""The ways in which a question names microstates."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any
+
+from .._text import shorten
+from ..algebra._labels import Label
+from ..errors import LinframeError, ModelError
+from ._scheme import Scheme
+from ._substrate import Microstate, Site, listed
+
+Condition = Callable[[frozenset[Site], Microstate], bool]  # on the part of a microstate that lies on these sites
+
+
+def _is_boolean(item: Any) -> bool:
+    return type(item).__name__ in ("bool", "bool_")
+
+
+def checked_microstate(scheme: Scheme, microstate: Microstate) -> Microstate:
+    """Return ``microstate`` if the model has it, and say what is wrong with it if not."""
+    substrate = scheme.substrate
+    substrate.state(microstate.state)
+    for site, ligand in microstate._bound.items():
+        substrate.ligand_at(site, ligand)
+    if not scheme.has(microstate):
+        raise ModelError(f"the model has no microstate {shorten(microstate)}.")
+    return microstate
+
+
+def condition(scheme: Scheme, event: Any) -> Condition | None:
+    """Return ``event`` as a condition on each site alone, if it is a state, a microstate or ``{site: ligand}``."""
+    substrate = scheme.substrate
+    states, wanted = substrate.states, {}
+    if isinstance(event, Microstate):
+        states = (checked_microstate(scheme, event).state,)
+        wanted = dict.fromkeys(substrate.sites, False) | event._bound
+    elif isinstance(event, Mapping):
+        for site, item in event.items():
+            either = item is None or _is_boolean(item)
+            wanted[substrate.site(site)] = bool(item) if either else substrate.ligand_at(site, item)
+    elif isinstance(event, str) or (isinstance(event, Hashable) and event is not None and event in states):
+        states = (substrate.state(event),)
+    else:
+        return None
+
+    def holds(sites: frozenset[Site], microstate: Microstate) -> bool:
+        bound = microstate._bound
+        return microstate.state in states and all(
+            wanted[site] in (site in bound, bound.get(site)) for site in sites if site in wanted
+        )
+
+    return holds
+
+
+def indicator(event: Any) -> Any:
+    """Return the rates that are 1 on ``event``, a function or a collection, and 0 elsewhere."""
+    if callable(event):
+        return lambda microstate: bool(event(microstate))
+    members = listed(event, "microstates")
+    if not all(isinstance(member, Hashable) for member in members):
+        raise ModelError(f"expected microstates or states but found {shorten(repr(event))}.")
+    return dict.fromkeys(members, 1)
+
+
+def read_rates(scheme: Scheme, rates: Any) -> dict[Microstate, Label]:
+    """Return the rate of every microstate. In a mapping a state stands for its microstates, and the rest have 0."""
+    microstates = scheme.microstates
+    if isinstance(rates, Mapping):
+        for key in rates:
+            if isinstance(key, Microstate) and key not in scheme.substrate.states:
+                checked_microstate(scheme, key)
+            else:
+                scheme.substrate.state(key)
+        items = (rates[m] if m in rates else rates.get(m.state, 0) for m in microstates)
+    elif callable(rates) and not hasattr(rates, "parent"):
+        items = (rates(m) for m in microstates)
+    else:
+        raise ModelError(f"rates must be a mapping or a function of the microstate, not {shorten(repr(rates))}.")
+    labels = {}
+    for microstate, item in zip(microstates, items):
+        try:
+            labels[microstate] = scheme.symbols.label(int(item) if _is_boolean(item) else item)
+        except LinframeError as error:
+            raise error._at(what=f"the rate of {shorten(microstate)}") from None
+    return labels

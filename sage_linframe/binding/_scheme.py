@@ -1,0 +1,145 @@
+"""
+What every way of giving the rates provides: the graph on the microstates, and smaller graphs with its steady state.
+
+An edge binds one ligand, releases one, or changes the state with the ligands in place.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import permutations
+from typing import Any, NamedTuple
+
+from .._text import shorten, unknown
+from ..algebra._convert import as_rate
+from ..algebra._labels import Label
+from ..algebra._model import Immutable
+from ..algebra._symbols import Symbols
+from ..errors import LimitError, ModelError
+from ..graph import KineticGraph
+from ..graph._input import Edge
+from ._keys import Slot
+from ._substrate import Microstate, Site, Substrate, ligand_name, refuse_many
+
+MAX_EDGES = 10**6
+ONE = Label.number(1)
+
+
+class Step(NamedTuple):
+    """An edge without its label. ``slot`` is ``None`` for a change of state."""
+
+    source: Microstate
+    target: Microstate
+    slot: Slot | None = None
+    binds: bool = False
+
+
+class Term(NamedTuple):
+    """Independent graphs, each on its own sites, and the weight of the microstate in which all of them are empty."""
+
+    weight: Label
+    factors: list[tuple[frozenset[Site], KineticGraph]]
+
+
+def steps(microstates: Sequence[Microstate]) -> Iterator[Step]:
+    """Yield every step among ``microstates``."""
+    found = {microstate._key(): microstate for microstate in microstates}
+    alike: dict[Any, list[Microstate]] = {}
+    for (state, pairs), full in found.items():
+        alike.setdefault(pairs, []).append(full)
+        for pair in full._bound.items():
+            less, slot = found[state, pairs - {pair}], (state, *pair)
+            yield Step(less, full, slot, True)
+            yield Step(full, less, slot)
+    yield from (Step(*pair) for group in alike.values() for pair in permutations(group, 2))
+
+
+def read_concentrations(substrate: Substrate, oligomers: Any) -> dict[str, Label]:
+    """Return the concentration of each ligand: its own symbol, or a formula in those of its monomers."""
+    if not isinstance(oligomers, Mapping | None):
+        raise ModelError('oligomers must map ligands to their concentrations, as {"L2": "K*[L]^2"}.')
+    formulas = {ligand_name(ligand): item for ligand, item in (oligomers or {}).items()}
+    concentrations = {ligand: Label.symbol(ligand, concentration=True) for ligand in substrate.ligands}
+    for ligand, item in formulas.items():
+        if ligand not in concentrations:
+            raise unknown("ligand", ligand, concentrations)._at(what="oligomers")
+        what = f"the concentration of {shorten(ligand)}"
+        if isinstance(item, tuple | list) or not (label := as_rate(item, what)).concentrations:
+            raise ModelError(f'{what} must be a formula with its monomer in square brackets, such as "K*[L]^2".')
+        if clash := [name for name in label.names if name in formulas]:
+            raise ModelError(
+                f"{what} uses {shorten(clash[0])}, which is an oligomer itself. Name an oligomer apart from its "
+                'monomer, and write it in monomers alone: {"L2": "K*[L]^2"}.'
+            )
+        concentrations[ligand] = label
+    return concentrations
+
+
+class Scheme(Immutable):
+    """Rates for the steps of a substrate. Subclasses give ``edges`` and ``constants``, and ``_terms`` if they split."""
+
+    at_equilibrium = False  # whatever the values
+    substrate: Substrate
+    concentrations: dict[str, Label]
+
+    def edges(self, microstates: Sequence[Microstate]) -> Iterable[Edge]:
+        raise NotImplementedError
+
+    def constants(self) -> Iterable[Label]:
+        """Return labels that hold all the symbols but the concentrations."""
+        raise NotImplementedError
+
+    def size(self) -> int:
+        return self.substrate.size()
+
+    def has(self, microstate: Microstate) -> bool:
+        """Say whether the model has ``microstate``, whose state, sites and ligands are known."""
+        return all(self.substrate.rivals[site].isdisjoint(microstate._bound) for site in microstate._bound)
+
+    def require_whole(self, advice: str) -> None:
+        """Refuse a model whose whole graph is needed and is past the limits."""
+        refuse_many(self.size(), "the model has", advice)
+        if (changes := self.size() * (len(self.substrate.states) - 1)) > MAX_EDGES:
+            raise LimitError(f"the model has {changes:,} changes of state, and the limit is {MAX_EDGES:,}. {advice}")
+
+    @cached_property
+    def microstates(self) -> list[Microstate]:
+        self.require_whole(
+            "mean_bound, fractional_saturation, binding_polynomial and probability({site: ligand}) do not list them."
+        )
+        return self.substrate.microstates(self.substrate.sites, self.substrate.states)
+
+    @cached_property
+    def symbols(self) -> Symbols:
+        found = Symbols.of([*self.constants(), *self.concentrations.values()])
+        # With the concentrations last, a term reads K*L.
+        return Symbols(sorted(found, key=found.concentrations.__contains__), found.concentrations)
+
+    @cached_property
+    def inexact(self) -> bool:
+        return any(label.inexact for label in (*self.constants(), *self.concentrations.values()))
+
+    def graph_on(self, microstates: Sequence[Microstate]) -> KineticGraph:
+        return KineticGraph([edge for edge in self.edges(microstates) if edge.label], microstates)
+
+    @cached_property
+    def graph(self) -> KineticGraph:
+        return self.graph_on(self.microstates)
+
+    def split(self, groups: Iterable[Sequence[Site]], state: Any) -> list[tuple[frozenset[Site], KineticGraph]]:
+        """Return the graph of each group of sites, in ``state``."""
+        return [(frozenset(group), self.graph_on(self.substrate.microstates(group, [state]))) for group in groups]
+
+    @cached_property
+    def terms(self) -> list[Term]:
+        """The steady state as a sum of products of those of smaller graphs."""
+        return self._terms()
+
+    def _terms(self) -> list[Term]:
+        return [Term(ONE, [(frozenset(self.substrate.sites), self.graph)])]
+
+    def require_groups(self, groups: Iterable[Sequence[Site]]) -> None:
+        for group in groups:
+            what = f"the {len(group):,} sites that are coupled to {shorten(group[0])} have"
+            refuse_many(self.substrate.size(group), what, "Couple fewer sites to each other.")
