@@ -32,6 +32,16 @@ def end_with_parent() -> None:
         ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, int(signal.SIGKILL))
 
 
+def _pickled_error(error: Exception) -> bytes:
+    if not isinstance(error, LinframeError):
+        error.add_note(traceback.format_exc())
+    try:
+        pickle.loads(answer := pickle.dumps((False, error)))
+    except Exception:
+        return pickle.dumps((False, RuntimeError(f"{type(error).__name__}: {error}")))
+    return answer
+
+
 def _child(function: Callable[[], Any], seconds: float | None, folder: str, pipe: int) -> NoReturn:
     global _inside
     try:
@@ -49,9 +59,7 @@ def _child(function: Callable[[], Any], seconds: float | None, folder: str, pipe
         try:
             answer = pickle.dumps((True, function()))
         except Exception as error:
-            if not isinstance(error, LinframeError):
-                error.add_note(traceback.format_exc())
-            answer = pickle.dumps((False, error))
+            answer = _pickled_error(error)
         with open(pipe, "wb") as stream:
             stream.write(len(answer).to_bytes(8, "big") + answer)
     finally:

@@ -47,6 +47,8 @@ def test_an_error_comes_back_with_its_place():
 
     with pytest.raises(ModelError, match="model.txt, line 3: the cause"):
         run_limited(work, None)
+    with pytest.raises((AttributeError, RuntimeError), match="no_such_method"):
+        run_limited(lambda: engine_ring(1).gen().no_such_method(), None)
     with pytest.raises(LinframeError, match="ended without an answer"):
         run_limited(lambda: os._exit(1), None)
 
