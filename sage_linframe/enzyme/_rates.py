@@ -16,8 +16,8 @@ from .._text import listing
 from ..algebra._fractions import fraction, parts, total
 from ..algebra._values import Point
 from ..errors import NotApplicableError
+from ..graph._data import edge_rate
 from ..graph._kernel import kernel_vector
-from ..graph._kinetic import _rate
 from ..graph._structure import connected_components, terminal_components
 from ..graph._weights import Weights, weights_of
 from ._cycles import contents, net_change
@@ -35,7 +35,7 @@ class SteadyState:
 
     def __init__(self, forms: Sequence[str], steps: Sequence[Step], point: Point) -> None:
         self.forms, self.domain = forms, point.domain
-        rated = [(step, _rate(step.reaction._replace(label=step.label), point.rate)) for step in steps]
+        rated = [(step, edge_rate(step.reaction._replace(label=step.label), point.rate)) for step in steps]
         self.held = contents(len(forms), (step for step in steps if step.fast))
         self.slow = [(step, x) for step, x in rated if x and not step.fast]
         fast = weights_of(len(forms), ((step.source, step.target, x) for step, x in rated if step.fast), self.domain)
