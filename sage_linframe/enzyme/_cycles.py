@@ -12,8 +12,9 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from .._text import listing
 from ..algebra._linear import Echelon
-from ..errors import ModelError
+from ..errors import ModelError, NotApplicableError
 from ..graph._structure import terminal_components
 from ._mechanism import Change, Step, combined
 
@@ -55,7 +56,7 @@ def refuse_fast_turnover(size: int, steps: Sequence[Step]) -> None:
 
 def recurrent(size: int, steps: Iterable[Step], numbers: Mapping[str, Any]) -> list[Step]:
     """Return the steps that carry flux at steady state, where some symbols have the rational ``numbers``."""
-    live = [step for step in steps if step.label.at(numbers)]
+    live = [step for step in steps if step.rate(lambda label: label.at(numbers))]
     out: list[list[int]] = [[] for _ in range(size)]
     for step in live:
         out[step.source].append(step.target)
@@ -86,8 +87,8 @@ class Stoichiometry:
     """
     The reactions that a set of steps catalyses.
 
-    ``rank`` counts the independent ones. ``changes`` is positive for each product and negative for each substrate; if the
-    rank is 1 it is the overall reaction, of which every cycle runs a whole multiple.
+    ``rank`` counts the independent ones. ``changes`` is positive for each product and negative for each substrate; if
+    the rank is 1 it is the overall reaction, of which every cycle runs a whole multiple.
     """
 
     def __init__(self, size: int, steps: Sequence[Step], ligands: Sequence[str]) -> None:
@@ -105,3 +106,16 @@ class Stoichiometry:
     def side(self, sign: int) -> list[str]:
         """Return the substrates for -1, and the products for 1."""
         return [name for name, number in self.changes.items() if number * sign > 0]
+
+    def overall_reaction(self) -> Change:
+        if self.rank == 0:
+            raise NotApplicableError(
+                "no cycle of the mechanism makes or uses up a species at steady state, so every rate is zero. "
+                "fractions() gives the share of each form."
+            )
+        if self.rank > 1:
+            raise NotApplicableError(
+                f"the enzyme catalyses {self.rank} independent reactions among {listing(self.changes)}, and kinetic "
+                "constants belong to one. Switch the others off with values of zero, or ask for rate_law(species)."
+            )
+        return self.changes

@@ -12,16 +12,23 @@ from functools import cached_property
 from typing import Any
 
 from .._sage import latex
-from .._text import count, shorten, unknown
+from .._text import count, listing, shorten
 from ..algebra._model import Model, numbers_key
+from ..algebra._symbols import Symbols
 from ..algebra._values import Point, Values, read_values
 from ..crn import ReactionNetwork
 from ..errors import ModelError
 from ..graph import KineticGraph
 from ..graph._input import Edge
+from ._assay import Assay, at_zero
+from ._cleland import Cleland
 from ._cycles import Stoichiometry, refuse_fast_turnover
 from ._forms import find_forms
+from ._haldane import HaldaneRelation, haldane_relations
+from ._inhibition import Inhibition, inhibition
+from ._law import RateLaw
 from ._mechanism import read_steps, with_fast
+from ._presentation import rate_law
 from ._rates import SteadyState
 
 
@@ -79,7 +86,7 @@ class Enzyme(Model):
         return Stoichiometry(len(self._forms), self._steps, self._ligands)
 
     @cached_property
-    def _used(self) -> Any:
+    def _used(self) -> Symbols:
         """The symbols of the labels: a product that never binds is not among them."""
         used = {name for step in self._steps for name in step.label.names}
         return self._symbols.select(name for name in self._symbols if name in used)
@@ -100,10 +107,17 @@ class Enzyme(Model):
         # A net rate is a difference, which floats would spoil near equilibrium.
         return SteadyState(self._forms, self._steps, point.exactly())
 
+    def _assay(self, values: Values | None) -> Assay:
+        ligands = [*self.substrates(), *self.products(), *self.modifiers()]
+        return Assay(self._forms, self._steps, ligands, self._point(values))
+
     def _species(self, key: Any) -> str:
-        if str(key) in self._network._constants and str(key) not in self._ligands:
-            raise unknown("species", str(key), self._ligands)
         return self._network._symbols.select([*self._ligands, *self._forms]).resolve(key, "species")
+
+    def _ligand(self, key: Any) -> str:
+        if (name := self._species(key)) in self._forms:
+            raise ModelError(f"{shorten(name)} is a form of the enzyme. Its ligands are {listing(self._ligands)}.")
+        return name
 
     # Structure
 
@@ -219,6 +233,129 @@ class Enzyme(Model):
         """
         name, point = self._species(species), self._point(values)
         return point.finish(self._state(point).rate(name))
+
+    def initial_rate(self, species: str, values: Values | None = None) -> Any:
+        r"""
+        Return :meth:`rate` with every product at zero, whatever ``values`` gives it.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: models.michaelis_menten().initial_rate("P")
+            k1*k3*S/(k1*S + k2 + k3)
+        """
+        return self.rate(species, {**self._point(values).numbers, **at_zero(self.products())})
+
+    def rate_law(self, species: str | None = None, values: Values | None = None, *, cleland: bool = True) -> RateLaw:
+        r"""
+        Return the law grouped by concentrations: in Cleland's constants if it has their form, else in the rate
+        constants.
+
+        INPUT:
+
+        - ``species`` -- whose rate of formation to give; by default, the rate of the overall reaction
+        - ``values`` -- numbers for the constants. A concentration of zero leaves a ligand out; others are not used.
+        - ``cleland`` -- ``False`` gives the coefficients in the rate constants
+
+        The law in Cleland's constants is proven equal to :meth:`rate`, coefficient by coefficient.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: models.ordered_bi_bi().rate_law(values={"P": 0, "Q": 0}).text()
+            'kcat_forward*A*B/(Km_B*Ki_A + Km_B*A + Km_A*B + A*B)'
+            sage: models.competitive_inhibition().rate_law()
+            Rate law of S -> P
+                             kcat_forward*S
+            v/E_total = ----------------------
+                        Km_S + S + Km_S*I/Ki_I
+            kcat_forward = k3
+            Km_S = (k2 + k3)/k1
+            Ki_I = k5/k4
+        """
+        if hasattr(species, "items"):
+            raise ModelError("the first argument is a species. Pass numbers as rate_law(values=...).")
+        name = None if species is None else self._species(species)
+        return rate_law(self._assay(values), self._stoichiometry, name, cleland)
+
+    # Kinetic constants
+
+    def kinetic_constants(self, values: Values | None = None) -> dict[str, Any]:
+        r"""
+        Return those of Cleland's constants that the mechanism defines, in terms of the rate constants.
+
+        They are ``kcat_forward``, ``kcat_reverse``, ``Keq``, ``Km_<reactant>`` and ``Ki_<reactant or inhibitor>``. An
+        inhibitor with two different constants has ``Kis_<inhibitor>`` for the slope and ``Kii_<inhibitor>`` for the
+        intercept. A direction whose rate is not hyperbolic has no kcat and no Km: :meth:`rate_law` says why, and gives
+        the coefficients.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: models.michaelis_menten().kinetic_constants()
+            {'Keq': k1*k3/(k2*k4),
+             'Km_P': (k2 + k3)/k4,
+             'Km_S': (k2 + k3)/k1,
+             'kcat_forward': k3,
+             'kcat_reverse': k2}
+            sage: models.substrate_inhibition().kinetic_constants()
+            {}
+        """
+        return Cleland(self._assay(values), self._stoichiometry).values()
+
+    def haldane_relations(self, values: Values | None = None) -> list[HaldaneRelation]:
+        r"""
+        Return the products of kinetic constants that equal Keq, for all values of the symbols left.
+
+        A mechanism with no such product has one relation, in its rate constants.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: models.ordered_bi_bi().haldane_relations()
+            [Keq = kcat_forward*Km_P*Ki_Q/(kcat_reverse*Km_B*Ki_A),
+             Keq = kcat_forward^2*Km_Q*Ki_P/(kcat_reverse^2*Km_A*Ki_B)]
+        """
+        return haldane_relations(Cleland(self._assay(values), self._stoichiometry))
+
+    def is_hyperbolic(self, reactant: str, values: Values | None = None) -> bool:
+        r"""
+        Say whether the initial rate at which ``reactant`` is used up is V·x/(K + x) in its concentration x.
+
+        Any ligand that the reaction can do without is absent, unless ``values`` gives it a concentration.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: models.ordered_bi_bi().is_hyperbolic("A"), models.random_bi_bi().is_hyperbolic("A")
+            (True, False)
+        """
+        name = self._ligand(reactant)
+        return self._assay(values).uptake(name).is_hyperbolic(name)
+
+    def inhibition(
+        self, inhibitor: str, varied: str, values: Values | None = None, *, saturating: Iterable[str] = ()
+    ) -> Inhibition:
+        r"""
+        Return the pattern of an inhibitor, or of a product, against the ``varied`` substrate.
+
+        The ligands in ``saturating`` are taken to infinity. Any other that the reaction can do without is absent,
+        unless ``values`` gives it a concentration.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: enzyme = models.ordered_bi_bi()
+            sage: enzyme.inhibition("Q", "A")
+            Q against A: competitive, Kis = k7/k8
+            sage: enzyme.inhibition("P", "A").kind, enzyme.inhibition("P", "A", saturating=["B"]).kind
+            ('mixed', 'uncompetitive')
+        """
+        others = saturating if isinstance(saturating, Iterable) and not isinstance(saturating, str) else [saturating]
+        names = [self._ligand(name) for name in (inhibitor, varied, *others)]
+        if len(set(names)) < len(names):
+            raise ModelError("the inhibitor, the varied substrate and the saturating ligands must all be different.")
+        return inhibition(self._assay(values), names[0], names[1], names[2:])
 
     # Manners
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from .._sage import QQ
@@ -11,6 +11,7 @@ from ..algebra._labels import Label
 from ..crn import ReactionNetwork
 from ..crn._syntax import parse_complex
 from ..errors import ModelError, NotApplicableError
+from ..graph._data import edge_rate
 from ..graph._input import Edge
 
 Change = dict[str, int]  # ligand -> the number released, or minus the number taken up
@@ -26,6 +27,10 @@ class Step(NamedTuple):
     reaction: Edge  # between complexes, as it was given
     as_written: bool  # false for the reverse of an earlier step
     fast: bool = False
+
+    def rate(self, evaluate: Callable[[Label], Any]) -> Any:
+        """Return the label as ``evaluate`` reads it. An error names the step."""
+        return edge_rate(self.reaction._replace(label=self.label), evaluate)
 
 
 def combined(*terms: tuple[int, Mapping[str, int]]) -> Change:

@@ -13,10 +13,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._text import listing
-from ..algebra._fractions import fraction, parts, total
+from ..algebra._fractions import fraction, total
 from ..algebra._values import Point
 from ..errors import NotApplicableError
-from ..graph._data import edge_rate
 from ..graph._kernel import kernel_vector
 from ..graph._structure import connected_components, terminal_components
 from ..graph._weights import Weights, weights_of
@@ -30,15 +29,18 @@ def _kernels(graph: Weights) -> list[list[Any]]:
     return [[state.get(v, graph.domain(0)) for v in range(len(graph))] for state in found]
 
 
+def fast_graph(size: int, steps: Sequence[Step], point: Point) -> Weights:
+    return weights_of(size, ((s.source, s.target, s.rate(point.rate)) for s in steps if s.fast), point.domain)
+
+
 class SteadyState:
     """A mechanism at an exact point. ``states`` holds the amounts of the forms, up to scale, in each steady state."""
 
     def __init__(self, forms: Sequence[str], steps: Sequence[Step], point: Point) -> None:
         self.forms, self.domain = forms, point.domain
-        rated = [(step, edge_rate(step.reaction._replace(label=step.label), point.rate)) for step in steps]
         self.held = contents(len(forms), (step for step in steps if step.fast))
-        self.slow = [(step, x) for step, x in rated if x and not step.fast]
-        fast = weights_of(len(forms), ((step.source, step.target, x) for step, x in rated if step.fast), self.domain)
+        self.slow = [(step, x) for step in steps if not step.fast and (x := step.rate(point.rate))]
+        fast = fast_graph(len(forms), steps, point)
         pools = connected_components(fast.out)
         home = {form: k for k, pool in enumerate(pools) for form in pool}
         share: dict[int, Any] = {}
@@ -73,6 +75,6 @@ class SteadyState:
         rates = [
             fraction(total((x * state[i] for i, x in made), self.domain(0)), total(state)) for state in self.states
         ]
-        if any(parts(other) != parts(rates[0]) for other in rates[1:]):
+        if any(other != rates[0] for other in rates[1:]):
             raise self._not_unique()
         return rates[0]

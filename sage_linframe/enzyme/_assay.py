@@ -1,0 +1,127 @@
+"""A mechanism with numbers for some of its constants, and the rate laws that it has when ligands are left out."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any
+
+from .._sage import QQ
+from .._text import shorten
+from ..algebra._convert import rounded
+from ..algebra._fractions import fraction, parts
+from ..algebra._labels import Label
+from ..algebra._symbols import Symbols
+from ..algebra._values import Point
+from ..errors import ModelError, NotApplicableError
+from ..graph._balance import path_products
+from ..graph._weights import Weights
+from ._cycles import Stoichiometry, can_change, recurrent
+from ._mechanism import Step
+from ._rates import SteadyState, fast_graph
+from ._terms import Grouped, grouped
+
+
+def at_zero(names: Iterable[str]) -> dict[str, Any]:
+    return dict.fromkeys(names, QQ.zero())
+
+
+class Assay:
+    """
+    ``constants`` and ``given`` are the exact numbers of the rate constants and of the concentrations.
+
+    A law keeps every concentration as a variable, except those that it is asked to hold ``fixed``.
+    """
+
+    def __init__(self, forms: Sequence[str], steps: Sequence[Step], ligands: Sequence[str], point: Point) -> None:
+        self.forms, self.steps, self.ligands = forms, steps, ligands
+        self.constants = {name: x for name, x in point.rationals.items() if name not in ligands}
+        self.given = {name: x for name, x in point.rationals.items() if name in ligands}
+        self.absent = at_zero(name for name, x in self.given.items() if not x)
+        general = Point(point.symbols, self.constants)
+        self._model, self.symbols = point.symbols, general.formulas
+        self.floats = point.inexact and all(name in ligands for name in point.free)
+        self._rates: dict[Any, Any] = {}
+        for step in steps:
+            step.rate(general.reduced)
+
+    def _point(self, fixed: Mapping[str, Any]) -> Point:
+        point = Point(self._model, {**self.constants, **fixed})
+        point.formulas = self.symbols  # one ring for all the laws, however many symbols there are
+        return point
+
+    def is_balanced(self) -> bool:
+        """Say whether the fast steps that run both ways meet their cycle conditions."""
+        fast = fast_graph(len(self.forms), self.steps, self._point(self.absent))
+        both = [{j: x for j, x in row.items() if i in fast.out[j]} for i, row in enumerate(fast.out)]
+        return path_products(Weights(both, fast.domain)) is not None
+
+    def law(self, ligand: str, number: int, fixed: Mapping[str, Any], parameters: Collection[str] = ()) -> Grouped:
+        """Return the rate at which ``ligand`` forms, over ``number``. ``parameters`` stay in the coefficients."""
+        key = ligand, number, frozenset(fixed.items())
+        if key not in self._rates:
+            rate = SteadyState(self.forms, self.steps, self._point(fixed)).rate(ligand)
+            self._rates[key] = fraction(rate, number, coprime=True)
+        variables = [name for name in self.ligands if name not in fixed and name not in parameters]
+        return grouped(self._rates[key], self.symbols, variables)
+
+    def live(self, fixed: Mapping[str, Any]) -> list[Step]:
+        return recurrent(len(self.forms), self.steps, {**self.constants, **fixed})
+
+    def stoichiometry(self) -> Stoichiometry:
+        """Return the reactions that are left once the zeros have removed their steps."""
+        return Stoichiometry(len(self.forms), self.live(self.absent), self.ligands)
+
+    def runs(self, ligand: str, sign: int, fixed: Mapping[str, Any]) -> bool:
+        """Say whether the enzyme can go on making (``sign`` 1) or using up (-1) the ligand."""
+        try:
+            return can_change(self.live(fixed), ligand, sign)
+        except ModelError:  # a label divides by a concentration, which therefore cannot be left out
+            return False
+
+    def dispensable(self, names: Sequence[str], ligand: str, sign: int, fixed: Mapping[str, Any]) -> list[str] | None:
+        """Return those of ``names`` that a reaction can run without, all together; ``None`` if it does not run."""
+        if self.runs(ligand, sign, {**fixed, **at_zero(names)}):
+            return list(names)
+        if not self.runs(ligand, sign, fixed):
+            return None
+        spare: list[str] = []
+        for name in reversed(names):
+            if self.runs(ligand, sign, {**fixed, **at_zero([name, *spare])}):
+                spare.insert(0, name)
+        return spare
+
+    def uptake(self, varied: str, present: Sequence[str] = ()) -> Grouped:
+        """
+        Return the law of the uptake of ``varied``, grouped by its powers, less the term of the reverse reaction.
+
+        The ligands ``present`` stay symbols. Any other has its given value, or else is absent if the reaction can do
+        without it.
+        """
+        kept = [varied, *present]
+        fixed = {name: x for name, x in self.given.items() if name not in kept}
+        others = [name for name in self.ligands if name not in kept and name not in fixed]
+        spare = self.dispensable([*others, *present], varied, -1, fixed)
+        if spare is None:
+            raise NotApplicableError(
+                f"the enzyme does not use up {shorten(varied)}{' at these values' * bool(self.constants or fixed)}, "
+                "so it cannot be the varied substrate."
+            )
+        fixed |= at_zero(name for name in spare if name not in present)
+        law = self.law(varied, -1, fixed, [name for name in self.ligands if name != varied])
+        return Grouped({t: x for t, x in law.numerator.items() if t}, law.denominator)
+
+    def symbols_for(self, constants: Mapping[str, Any]) -> tuple[Symbols, dict[str, Label]]:
+        """Return the symbols of a formula in ``constants``, and that of each. None hides a symbol of the model."""
+        own = [
+            name for name, x in constants.items() if name in self.symbols and x.value == self.symbols.generator(name)
+        ]
+        names = [name if name in own else fresh for name, fresh in zip(constants, self._model.fresh(constants))]
+        return self._model.select([*names, *self.ligands]), dict(zip(constants, map(Label.symbol, names)))
+
+    def finish(self, value: Any) -> Any:
+        """Return a formula with no symbol as a number: a float if floats went in."""
+        top, bottom = parts(value)
+        if not (top.is_constant() and bottom.is_constant()):
+            return value
+        number = top.constant_coefficient() / bottom.constant_coefficient()
+        return rounded(number) if self.floats else number
