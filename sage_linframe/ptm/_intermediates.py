@@ -18,7 +18,7 @@ from ..algebra._values import Point
 from ..crn import ReactionNetwork
 from ..errors import LinframeError, NotApplicableError
 from ..graph._kernel import stationary
-from ..graph._structure import terminal_components
+from ..graph._structure import connected_components, terminal_components
 from ..graph._weights import weights_of
 from ._roles import Roles
 
@@ -30,6 +30,7 @@ class Constants(NamedTuple):
 
     affinities: dict[tuple[str, str, str], Label]  # (enzyme, modform, intermediate): 1/K
     efficiencies: dict[tuple[str | None, str, str], Label]  # (enzyme, source, target)
+    substrates: list[list[str]]  # as from :func:`substrates`
 
 
 def reactions_at(network: ReactionNetwork, point: Point) -> Rows:
@@ -47,6 +48,17 @@ def reactions_at(network: ReactionNetwork, point: Point) -> Rows:
     return rows
 
 
+def substrates(roles: Roles, rows: Rows) -> list[list[str]]:
+    """Return the species that hold each substrate, modforms first. Zero constants may split a substrate in two."""
+    names = [*roles.modforms, *roles.intermediates]
+    index = {name: i for i, name in enumerate(names)}
+    place = {v: index[name] for v, name in roles.bound.items()} | {v: index[x[1]] for v, x in roles.free.items()}
+    links: list[list[int]] = [[] for _ in names]
+    for i, row in enumerate(rows):
+        links[place[i]] += [place[j] for j in row]
+    return [[names[v] for v in members] for members in connected_components(links)]
+
+
 def stranded(roles: Roles, rows: Rows) -> list[str]:
     """Return the intermediates of a set that nothing leaves, if there is one."""
     for component in terminal_components(rows):
@@ -62,7 +74,7 @@ def generalised_constants(network: ReactionNetwork, roles: Roles, rows: Rows) ->
             f"the intermediates cannot be eliminated: {shorten(roles.intermediates[trap[0]])} is never released from "
             f"{listing(trap)}. Give a dead end a step back, with a constant that is not zero."
         )
-    found = Constants({}, {})
+    found = Constants({}, {}, substrates(roles, rows))
     for source, (enzyme, modform) in roles.free.items():
         held, flows = _from_source(network, roles, rows, source)
         found.affinities.update({(str(enzyme), modform, roles.bound[v]): x for v, x in held.items()})

@@ -16,7 +16,7 @@ from ..algebra._fractions import common_denominator, fraction, parts, total
 from ..algebra._values import Point
 from ..errors import NotApplicableError
 from ..graph._kernel import kernel_vector
-from ..graph._structure import connected_components, terminal_components
+from ..graph._structure import terminal_components
 from ..graph._weights import Weights, weights_of
 from ._intermediates import Constants
 from ._roles import Roles
@@ -34,12 +34,13 @@ def modform_graph(roles: Roles, constants: Constants, point: Point, enzymes: Map
     return weights_of(len(index), edges, point.domain)
 
 
-def modform_shapes(roles: Roles, graph: Weights, need_first: bool = False) -> list[Shape]:
+def modform_shapes(roles: Roles, constants: Constants, graph: Weights, need_first: bool = False) -> list[Shape]:
     """Return a multiple of ρ for each substrate. With ``need_first``, its first modform must not be empty."""
+    index = {name: i for i, name in enumerate(roles.modforms)}
     shapes = []
-    for members in connected_components(graph.out):
-        names = [roles.modforms[v] for v in members]
-        substrate = graph.restricted(members)
+    for holders in constants.substrates:
+        names = [name for name in holders if name in index]
+        substrate = graph.restricted([index[name] for name in names])
         kept, *others = terminal_components(substrate.out)
         if others:
             raise NotApplicableError(
@@ -87,3 +88,14 @@ def enzyme_equations(
             if held := [x for name, x in amounts.items() if roles.intermediates.get(name) == enzyme]:
                 terms.append(fraction(totals[next(iter(shape))] * total(held), whole))
     return [parts(fraction(total(terms)))[0] for terms in sums.values()]
+
+
+def in_enzymes(
+    shapes: Sequence[Shape], enzymes: Mapping[str, Any], totals: Mapping[str, Any], volumes: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Return every species as a function of the free enzymes alone, where all else has a number."""
+    found = dict(enzymes)
+    for shape in shapes:
+        whole = total(volumes.get(name, 1) * x for name, x in shape.items())
+        found |= {name: fraction(totals[next(iter(shape))] * x, whole, coprime=True) for name, x in shape.items()}
+    return found

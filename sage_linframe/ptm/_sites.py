@@ -19,6 +19,7 @@ from ..crn._complex import Complex
 from ..crn._syntax import Draft, Given
 from ..errors import LinframeError, ModelError, TooLargeError
 from ..graph._input import Edge
+from ..graph._structure import reachable
 from ._roles import find_roles
 
 MOST_SITES = 1_000
@@ -106,6 +107,10 @@ def _read_mechanism(given: Any) -> ReactionNetwork:
         mechanism = given if isinstance(given, ReactionNetwork) else ReactionNetwork(given)
         if "E" not in mechanism._species or set(find_roles(mechanism, ["E"]).modforms) != {"S", "P"}:
             raise ModelError("call the enzyme E, its substrate S and its product P. All else must be intermediates.")
+        index = mechanism._graph._index
+        start, end = (index.get(Complex([("E", 1), (name, 1)])) for name in "SP")
+        if start is None or end not in reachable(mechanism._graph._successors, start):
+            raise ModelError("the reactions must lead from E + S to E + P.")
         if mechanism._initial or mechanism._volumes:
             raise ModelError("it may give values to constants, but no concentrations or volumes.")
     except LinframeError as error:

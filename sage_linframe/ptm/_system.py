@@ -19,12 +19,12 @@ from ..algebra._labels import Label
 from ..algebra._model import Model
 from ..algebra._values import Point, Values, read_values
 from ..crn import ReactionNetwork
+from ..crn._states import SteadyStates
 from ..errors import LinframeError, ModelError, NotApplicableError
 from ..graph import KineticGraph
 from ..graph._input import Edge
-from ..graph._structure import connected_components
 from . import _modforms
-from ._intermediates import Constants, generalised_constants, reactions_at
+from ._intermediates import Constants, generalised_constants, reactions_at, stranded, substrates
 from ._roles import find_roles
 from ._sites import draft_of_sites
 
@@ -125,28 +125,17 @@ class ModificationSystem(Model):
     def _shapes(self, constants: Constants, point: Point, need_first: bool = False) -> list[_modforms.Shape]:
         enzymes = self._free_enzymes(point)
         graph = _modforms.modform_graph(self._roles, constants, point, enzymes)
-        shapes = _modforms.modform_shapes(self._roles, graph, need_first)
+        shapes = _modforms.modform_shapes(self._roles, constants, graph, need_first)
         return [_modforms.with_intermediates(shape, constants, point, enzymes) for shape in shapes]
 
     def _free_enzymes(self, point: Point) -> dict[str, Any]:
         return {name: point.evaluate(Label.symbol(name)) for name in self._roles.enzymes}
 
-    def _substrates(self, point: Point) -> list[list[str]]:
-        """The species that hold each substrate, modforms first. Zero constants may split one in two."""
-        roles = self._roles
-        names = [*roles.modforms, *roles.intermediates]
-        index = {name: i for i, name in enumerate(names)}
-        place = {v: index[name] for v, name in roles.bound.items()} | {v: index[x[1]] for v, x in roles.free.items()}
-        links: list[list[int]] = [[] for _ in names]
-        for i, row in enumerate(reactions_at(self._network, point)):
-            links[place[i]] += [place[j] for j in row]
-        return [[names[v] for v in members] for members in connected_components(links)]
-
-    def _totals(self, point: Point, initial: Values | None) -> dict[str, Any]:
+    def _totals(self, constants: Constants, initial: Values | None) -> dict[str, Any]:
         """The amount of each enzyme, and that of each substrate under its first modform."""
         network = self._network
         given = network._initial | network._read_amounts(initial)
-        groups = [[name, *self.intermediates(name)] for name in self._roles.enzymes] + self._substrates(point)
+        groups = [[name, *self.intermediates(name)] for name in self._roles.enzymes] + constants.substrates
         return {
             group[0]: sum(exact(given.get(name, QQ(0))) * network._volumes.get(name, 1) for name in group)
             for group in groups
@@ -236,7 +225,7 @@ class ModificationSystem(Model):
             sage: ModificationSystem(["E + S <-> ES -> E + P", "P -> S", "E + I <-> EI"], ["E"]).substrates()
             [['S', 'P'], ['I']]
         """
-        groups = self._substrates(Point(self._symbols, {}))
+        groups = substrates(self._roles, reactions_at(self._network, Point(self._symbols, {})))
         return [[name for name in group if name not in self._roles.intermediates] for group in groups]
 
     # The first level
@@ -331,7 +320,7 @@ class ModificationSystem(Model):
         """
         given = Point(self._symbols, read_values(self._symbols, values))
         constants = self._constants(given)
-        point = self._point(values, [*self._roles.enzymes, *(group[0] for group in self._substrates(given))])
+        point = self._point(values, [*self._roles.enzymes, *(group[0] for group in constants.substrates)])
         exactly = point.exactly()
         found = self._free_enzymes(exactly)
         for shape in self._shapes(constants, exactly, need_first=True):
@@ -358,7 +347,7 @@ class ModificationSystem(Model):
         """
         given = self._network._point(values)
         constants = self._constants(given)
-        totals = self._totals(given, initial)
+        totals = self._totals(constants, initial)
         names = self._symbols.fresh(f"{name}_tot" for name in totals) if initial is None else []
         point = Point(self._symbols.select([*self._symbols, *names], names), given.rationals)
         totals |= {owner: point.evaluate(Label.symbol(name)) for owner, name in zip(totals, names)}
@@ -366,6 +355,41 @@ class ModificationSystem(Model):
         return _modforms.enzyme_equations(
             self._roles, shapes, self._free_enzymes(point), totals, self._network._volumes
         )
+
+    def positive_steady_states(
+        self,
+        values: Values | None = None,
+        initial: Values | None = None,
+        *,
+        boundary: bool = False,
+        time_limit: float | None = None,
+    ) -> SteadyStates:
+        r"""
+        Return all positive steady states in the class of ``initial``, from the roots of the enzyme equations.
+
+        The arguments and the answer are those of :meth:`ReactionNetwork.positive_steady_states`. Stability is that of
+        the full network.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: [state.is_stable() for state in models.multistable_phosphorylation(4).positive_steady_states()]
+            [True, False, True, False, True]
+        """
+        network = self._network
+        given = network._point(values, own=True).exactly()
+        rows = reactions_at(network, given)
+        if boundary or stranded(self._roles, rows):
+            return network.positive_steady_states(values, initial, boundary=boundary, time_limit=time_limit)
+
+        def reduce() -> tuple[list[Any], dict[str, Any]]:
+            constants = generalised_constants(network, self._roles, rows)
+            point = Point(self._symbols.select(self._roles.enzymes), {})
+            shapes, enzymes = self._shapes(constants, point), self._free_enzymes(point)
+            arguments = shapes, enzymes, self._totals(constants, initial), network._volumes
+            return _modforms.enzyme_equations(self._roles, *arguments), _modforms.in_enzymes(*arguments)
+
+        return network._parametrised_states(values, initial, reduce, time_limit)
 
     def modform_distribution(
         self, values: Values | None = None, ratio: Any = "u", enzymes: Sequence[str] | None = None
@@ -406,7 +430,7 @@ class ModificationSystem(Model):
         amounts = {name: exactly.evaluate(label) for name, label in labels.items()}
         graph = _modforms.modform_graph(self._roles, constants, exactly, amounts)
         shares: dict[str, Any] = {}
-        for shape in _modforms.modform_shapes(self._roles, graph):
+        for shape in _modforms.modform_shapes(self._roles, constants, graph):
             whole = total(shape.values())
             shares |= {name: point.finish(fraction(x, whole)) for name, x in shape.items()}
         return {name: shares[name] for name in self._roles.modforms}
