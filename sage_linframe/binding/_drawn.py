@@ -14,7 +14,7 @@ from ..errors import LinframeError, ModelError
 from ..graph import KineticGraph
 from ..graph._input import Edge, Vertex
 from ._scheme import Scheme
-from ._substrate import Microstate, Substrate, ligand_name, listed
+from ._substrate import Microstate, Substrate, is_function, ligand_name, listed
 
 _SAY = "Say what is bound at each vertex, as bound={vertex: {site: ligand}}."
 
@@ -65,7 +65,7 @@ def _microstates(graph: KineticGraph, bound: Any) -> dict[Vertex, Microstate]:
     if bound is None:
         bound = _inferred(graph)
     elif not isinstance(bound, Mapping):
-        if not callable(bound):
+        if not is_function(bound):
             raise ModelError(f"bound must be a mapping or a function, not {shorten(repr(bound))}.")
         bound = {vertex: bound(vertex) for vertex in vertices}
     for vertex in bound:
@@ -113,6 +113,10 @@ class Drawn(Scheme):
     @cached_property
     def symbols(self) -> Symbols:
         return self.drawing._symbols
+
+    @property
+    def needed(self) -> Symbols:
+        return self.drawing._used
 
     def edges(self, microstates: Sequence[Microstate]) -> list[Edge]:
         return [e._replace(source=self.names[e.source], target=self.names[e.target]) for e in self.drawing._channels]

@@ -29,6 +29,8 @@ from ._scheme import Scheme
 from ._substrate import Microstate, Site
 
 _ADVICE = "Give values to more of the symbols, or ask for the probability of a few sites."
+_COPIES = 4  # a numerator, a denominator, and the products that they are made from
+_FEW = 30  # denominators: past this they share few symbols, and one gcd at the end beats one for each pair
 
 
 class Factor(NamedTuple):
@@ -71,11 +73,15 @@ def _refuse_large(powers: Counter[Any]) -> None:
         return
     choices = math.prod(math.comb(x.number_of_terms() + n - 1, n) for x, n in powers.items())
     degrees = map(sum, zip(*([n * int(d) for d in x.degrees()] for x, n in powers.items())))
-    refuse_oversized(min(choices, math.prod(d + 1 for d in degrees)), first.parent(), "the answer", _ADVICE)
+    terms = min(choices, math.prod(d + 1 for d in degrees))
+    refuse_oversized(_COPIES * terms, first.parent(), "the answer and the work towards it", _ADVICE)
 
 
 def _product(items: Iterable[Any]) -> Any:
-    powers = Counter(items)
+    first, *rest = items
+    if not rest:
+        return first  # which may be too large to hash quickly
+    powers = Counter([first, *rest])
     _refuse_large(powers)
     return math.prod(x**n for x, n in powers.items())
 
@@ -95,11 +101,13 @@ def _cross_multiplied(pairs: Sequence[tuple[Any, Any]]) -> tuple[Any, Any]:
     return top, bottom
 
 
-def _sum_of_quotients(pairs: Iterable[tuple[Any, Any]]) -> Any:
+def _sum_of_quotients(pairs: Sequence[tuple[Any, Any]]) -> Any:
     """The sum of small quotients of polynomials. With coprime denominators, no large gcd is needed."""
+    if len(pairs) == 1:
+        return fraction(*pairs[0])
     small = [lowest_terms(top, bottom) for bottom, top in _by_denominator(pairs).items()]
     _refuse_large(Counter(bottom for _, bottom in small))
-    coprime = all(a.gcd(b).is_constant() for (_, a), (_, b) in combinations(small, 2))
+    coprime = len(small) <= _FEW and all(a.gcd(b).is_constant() for (_, a), (_, b) in combinations(small, 2))
     return fraction(*_cross_multiplied(small), coprime)
 
 
@@ -126,23 +134,23 @@ class Ensemble:
             raise NotApplicableError("every state has the weight zero.")
         return common_denominator(scales)[0] if self._point.free else scales
 
-    def _sum(self, part: Callable[[Factor], Any]) -> Any:
-        return total(scale * _product(map(part, factors)) for scale, factors in zip(self._scales, self._factors))
+    def _terms(self, part: Callable[[Factor], Any] = Factor.sum) -> list[Any]:
+        return [scale * _product(map(part, factors)) for scale, factors in zip(self._scales, self._factors)]
 
     def _ratio(self, top: Any, bottom: Any) -> Any:
         return self._finish(fraction(top, bottom))
 
     def partition_function(self) -> Any:
         """Return the total weight over that of the first microstate with nothing bound."""
-        if len(self._factors) == 1 and self._point.free:
+        if len(self._factors) == 1 and len(self._factors[0]) > 1 and self._point.free:
             pairs = [lowest_terms(factor.sum(), factor.empty()) for factor in self._factors[0]]
             tops, bottoms = (Counter(column) for column in zip(*pairs))
-            coprime = len(pairs) == 1 or all(a.gcd(b).is_constant() for a in tops for b in bottoms)
+            coprime = all(a.gcd(b).is_constant() for b in bottoms if not b.is_constant() for a in tops)
             top, bottom = _product(tops.elements()), _product(bottoms.elements())
-            return top if bottom.is_one() else fraction(top, bottom, coprime)
+            return fraction(top, bottom, coprime)
         if not self._scales[0]:
             raise NotApplicableError("the first state has the weight zero, so it cannot be the reference.")
-        return self._ratio(self._sum(Factor.sum), self._scales[0] * _product(map(Factor.empty, self._factors[0])))
+        return self._ratio(total(self._terms()), self._scales[0] * _product(map(Factor.empty, self._factors[0])))
 
     def mean_count(self, ligand: str, sites: int = 1) -> Any:
         """Return the mean number of ``ligand`` bound, over ``sites``."""
@@ -171,7 +179,7 @@ class Ensemble:
             return factor.sum(lambda microstate: int(holds(factor.sites, microstate)))
 
         if len(self._factors) > 1:
-            return self._ratio(self._sum(part), self._sum(Factor.sum))
+            return self._ratio(total(self._terms(part)), total(self._terms()))
         pairs = [(part(factor), factor.sum()) for factor in self._factors[0]]
         tops, bottoms = zip(*([(a, b) for a, b in pairs if a != b] or pairs[:1]))
         return self._ratio(_product(tops), _product(bottoms))
@@ -179,7 +187,8 @@ class Ensemble:
     def _listed(self, microstates: Sequence[Microstate]) -> list[Any]:
         weights: dict[Any, Any] = {}
         for scale, factors in zip(self._scales, self._factors):
-            _refuse_large(Counter(factor.sum() for factor in factors))
+            if len(factors) > 1:
+                _refuse_large(Counter(map(Factor.sum, factors)))
             found = {m._key(): scale * x for m, x in factors[0].weights.items()}
             for factor in factors[1:]:
                 others = [(m._key()[1], y) for m, y in factor.weights.items()]
@@ -194,9 +203,9 @@ class Ensemble:
         shares = {x: self._ratio(x, whole) for x in dict.fromkeys(weights)}
         return {microstate: shares[x] for microstate, x in zip(microstates, weights)}
 
-    def mean(self, observable: dict[Microstate, Label]) -> Any:
-        """Return the mean of ``observable``, which holds every microstate."""
-        weights = self._listed(list(observable))
+    def mean(self, observable: dict[Any, Label]) -> Any:
+        """Return the mean of ``observable``, which holds every microstate, or else the state of every term."""
+        weights = self._terms() if len(observable) == len(self._scales) else self._listed(list(observable))
         alike: dict[Label, list[Any]] = {}
         for label, x in zip(observable.values(), weights):
             alike.setdefault(label, []).append(x)

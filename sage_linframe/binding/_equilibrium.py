@@ -21,7 +21,7 @@ from ..errors import LinframeError, ModelError
 from ..graph._input import Edge
 from ._keys import Entry, Key, by_slot, read_entries, slots
 from ._scheme import ONE, Scheme, Term, steps
-from ._substrate import Microstate, Site, Substrate
+from ._substrate import Microstate, Site, Substrate, is_function
 
 _JOULES = QQ((831446261815324, 10**14))  # the gas constant per mol and kelvin, which the SI fixes exactly
 _GAS_CONSTANTS = {"kcal/mol": _JOULES / 4184, "kJ/mol": _JOULES / 1000, "J/mol": _JOULES, "kT": None}
@@ -84,12 +84,12 @@ class Equilibrium(Scheme):
         self.substrate, self.concentrations = substrate, concentrations
         boltzmann = partial(_boltzmann_factor, thermal)
         self.extra: dict[Microstate, Label] = {}
-        if callable(energies):
+        if is_function(energies):
             if any(x is not None for x in (affinities, dissociation_constants, cooperativities, state_weights)):
                 raise ModelError("a function for energies gives the whole free energy, so it takes no other constants.")
             self.extra = self._tabulated(energies, boltzmann, "the energy")
             affinities, state_weights, energies = 1, dict.fromkeys(substrate.states[1:], 1), None
-        elif callable(cooperativities):
+        elif is_function(cooperativities):
             self.extra, cooperativities = self._tabulated(cooperativities, as_rate, "the cooperativity"), None
 
         single = list(read_entries(substrate, affinities, "affinities", True))

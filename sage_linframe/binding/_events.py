@@ -9,7 +9,7 @@ from .._text import shorten
 from ..algebra._labels import Label
 from ..errors import LinframeError, ModelError
 from ._scheme import Scheme
-from ._substrate import Microstate, Site, listed
+from ._substrate import Microstate, Site, is_function, listed
 
 Condition = Callable[[frozenset[Site], Microstate], bool]  # on the part of a microstate that lies on these sites
 
@@ -32,22 +32,23 @@ def checked_microstate(scheme: Scheme, microstate: Microstate) -> Microstate:
 def condition(scheme: Scheme, event: Any) -> Condition | None:
     """Return ``event`` as a condition on each site alone, if it is a state, a microstate or ``{site: ligand}``."""
     substrate = scheme.substrate
-    states, wanted = substrate.states, {}
+    states: tuple[Any, ...] = ()
+    wanted = {}
     if isinstance(event, Microstate):
         states = (checked_microstate(scheme, event).state,)
         wanted = dict.fromkeys(substrate.sites, False) | event._bound
     elif isinstance(event, Mapping):
         for site, item in event.items():
-            either = item is None or _is_boolean(item)
+            either = item is None or (not isinstance(item, str) and item in (False, True))
             wanted[substrate.site(site)] = bool(item) if either else substrate.ligand_at(site, item)
-    elif isinstance(event, str) or (isinstance(event, Hashable) and event is not None and event in states):
+    elif isinstance(event, str) or substrate.is_state(event):
         states = (substrate.state(event),)
     else:
         return None
 
     def holds(sites: frozenset[Site], microstate: Microstate) -> bool:
         bound = microstate._bound
-        return microstate.state in states and all(
+        return (not states or microstate.state in states) and all(
             wanted[site] in (site in bound, bound.get(site)) for site in sites if site in wanted
         )
 
@@ -56,7 +57,7 @@ def condition(scheme: Scheme, event: Any) -> Condition | None:
 
 def indicator(event: Any) -> Any:
     """Return the rates that are 1 on ``event``, a function or a collection, and 0 elsewhere."""
-    if callable(event):
+    if is_function(event):
         return lambda microstate: bool(event(microstate))
     members = listed(event, "microstates")
     if not all(isinstance(member, Hashable) for member in members):
@@ -64,24 +65,38 @@ def indicator(event: Any) -> Any:
     return dict.fromkeys(members, 1)
 
 
-def read_rates(scheme: Scheme, rates: Any) -> dict[Microstate, Label]:
-    """Return the rate of every microstate. In a mapping a state stands for its microstates, and the rest have 0."""
-    microstates = scheme.microstates
-    if isinstance(rates, Mapping):
-        for key in rates:
-            if isinstance(key, Microstate) and key not in scheme.substrate.states:
-                checked_microstate(scheme, key)
-            else:
-                scheme.substrate.state(key)
-        items = (rates[m] if m in rates else rates.get(m.state, 0) for m in microstates)
-    elif callable(rates) and not hasattr(rates, "parent"):
-        items = (rates(m) for m in microstates)
+def read_rates(scheme: Scheme, rates: Any) -> dict[Any, Label]:
+    """
+    Return the rate of every microstate, or of every state where that is all that matters and the states add.
+
+    In a mapping a state stands for its microstates, and what is left out has the rate 0.
+    """
+    substrate = scheme.substrate
+    items: dict[Any, Any]
+    if is_function(rates):
+        items = {microstate: rates(microstate) for microstate in scheme.microstates}
+    elif isinstance(rates, Mapping):
+        single = [key for key in rates if not substrate.is_state(key)]
+        for key in single:
+            if not isinstance(key, Microstate):
+                raise ModelError(
+                    f"{shorten(repr(key))} is neither a state nor a microstate of the model. "
+                    "microstates() lists those, and microstate({site: ligand}, state) gives one."
+                )
+            checked_microstate(scheme, key)
+        if hasattr(rates, "__missing__"):
+            items = {m: rates[m.state if m not in rates and m.state in rates else m] for m in scheme.microstates}
+        elif single or len(scheme.terms) == 1:
+            items = {m: rates.get(m, rates.get(m.state, 0)) for m in scheme.microstates}
+        else:
+            items = {state: rates.get(state, 0) for state in substrate.states}
     else:
         raise ModelError(f"rates must be a mapping or a function of the microstate, not {shorten(repr(rates))}.")
     labels = {}
-    for microstate, item in zip(microstates, items):
+    for key, item in items.items():
         try:
-            labels[microstate] = scheme.symbols.label(int(item) if _is_boolean(item) else item)
+            label = scheme.symbols.label(int(item) if _is_boolean(item) else item)
         except LinframeError as error:
-            raise error._at(what=f"the rate of {shorten(microstate)}") from None
+            raise error._at(what=f"the rate of {shorten(key)}") from None
+        labels[key] = label.substitute(scheme.concentrations)
     return labels

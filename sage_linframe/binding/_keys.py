@@ -1,8 +1,8 @@
 """
 The keys under which constants are given.
 
-A key is a site, a ligand or a state, or a tuple of them. A ligand belongs to the site before it; the pair
-``(site, ligand)`` within the tuple says the same where names clash.
+A key is a site, a ligand or a state, or a tuple of them. A ligand belongs to the site before it. A name that is
+both a site and a ligand is read as the site; a pair ``(site, ligand)`` within the tuple is never ambiguous.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from .._text import shorten, unknown
 from ..algebra._convert import as_label
 from ..algebra._labels import Label
 from ..errors import LinframeError, ModelError
-from ._substrate import Microstate, Site, State, Substrate, listed
+from ._substrate import Microstate, Site, State, Substrate, is_function, listed
 
 Slot = tuple[State, Site, str]  # a ligand at a site, in a state
 
@@ -58,14 +58,11 @@ def read_key(substrate: Substrate, key: Any, one_site: bool = False) -> Key:
     sites: list[tuple[Site, str | None]] = []
     states, ligands = [], []
     for word in words:
-        is_state = word is not None and word in substrate.states
-        is_site = word in substrate.sites and not (one_site and sites)
-        follows = bool(sites) and sites[-1][1] is None and word in substrate.sites[sites[-1][0]]
-        if is_state and (is_site or follows):
-            raise ModelError(f"{shorten(word)} is a state, and also a site or a ligand. Rename one of them.")
-        if is_state:
+        if substrate.is_state(word):
+            if word in substrate.sites or word in substrate.ligands:
+                raise ModelError(f"{shorten(word)} is a state, and also a site or a ligand. Rename one of them.")
             states.append(word)
-        elif is_site:
+        elif word in substrate.sites and not (one_site and sites and word in substrate.ligands):
             sites.append((word, None))
         elif word in substrate.ligands and sites and sites[-1][1] is None:
             sites[-1] = sites[-1][0], substrate.ligand_at(sites[-1][0], word)
@@ -73,8 +70,6 @@ def read_key(substrate: Substrate, key: Any, one_site: bool = False) -> Key:
             ligands.append(word)
         elif isinstance(word, tuple) and len(word) == 2:
             sites.append((word[0], substrate.ligand_at(*word)))
-        elif word in substrate.sites:
-            sites.append((word, None))
         else:
             raise unknown("site, state or ligand", word, known)
     if len(states) > 1 or len(ligands) > 1 or (ligands and sites):
@@ -96,8 +91,8 @@ def read_entries(
     if table is None:
         return
     if not isinstance(table, Mapping):
-        if not one_site or isinstance(table, list | tuple | set):
-            raise ModelError(f"{name} must be a mapping, not {shorten(repr(table))}.")
+        if not one_site or isinstance(table, list | tuple | set) or is_function(table):
+            raise ModelError(f"{name} must be {'a label or ' * one_site}a mapping, not {shorten(repr(table))}.")
         yield Entry(Key(), convert(table, name), name)
         return
     for typed, item in table.items():

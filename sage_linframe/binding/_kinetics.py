@@ -18,7 +18,7 @@ from ..errors import ModelError
 from ..graph._input import Edge
 from ._keys import by_slot, constant, read_entries, slots
 from ._scheme import ONE, Scheme, Step, Term, steps
-from ._substrate import Microstate, State, Substrate, listed
+from ._substrate import Microstate, State, Substrate, is_function, listed
 
 
 def _read_transitions(substrate: Substrate, transitions: Any) -> dict[tuple[State, State], Label | None]:
@@ -66,7 +66,7 @@ class Kinetics(Scheme):
     def _read_labels(self, labels: Any) -> dict[tuple[Microstate, Microstate], Label]:
         pairs = dict.fromkeys((step.source, step.target) for step in self._steps(self.microstates))
         if not isinstance(labels, Mapping):
-            if not callable(labels):
+            if not is_function(labels):
                 raise ModelError(f"labels must be a mapping or a function, not {shorten(repr(labels))}.")
             labels = {pair: labels(*pair) for pair in pairs}
         for pair in labels:

@@ -166,11 +166,11 @@ class BindingModel(Model):
     def _point(self, values: Values | None, rates: Iterable[Label] = ()) -> Point:
         """The point, with any symbols that only the ``rates`` use."""
         rates = list(rates)
-        symbols = self._symbols
-        if extra := [name for rate in rates for name in rate.names if name not in symbols]:
-            symbols = symbols.select([*symbols, *extra])
+        symbols, needed = self._symbols, self._scheme.needed
+        if extra := [name for rate in rates for name in rate.names if name not in needed]:
+            symbols, needed = symbols.select([*symbols, *extra]), Symbols([*needed, *extra])
         inexact = self._scheme.inexact or any(rate.inexact for rate in rates)
-        return Point(symbols, self._numbers(symbols, values), inexact)
+        return Point(symbols, self._numbers(symbols, values), inexact, needed)
 
     def _ligand(self, ligand: Any) -> str:
         ligands = self._scheme.substrate.ligands
@@ -423,7 +423,8 @@ class BindingModel(Model):
         name = self._varied(ligand)
         observable = {} if rates is None else _events.read_rates(self._scheme, rates)
         point = self._point(values, observable.values())
-        line = Point(point.symbols, {other: x for other, x in point.rationals.items() if other != name})
+        others = {other: x for other, x in point.rationals.items() if other != name}
+        line = Point(point.symbols, others, needed=Symbols([*point.needed, name]))
         if observable:
             formula = Ensemble(self._scheme, line).mean(observable)
         else:

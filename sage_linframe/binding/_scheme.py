@@ -116,6 +116,11 @@ class Scheme(Immutable):
         # With the concentrations last, a term reads K*L.
         return Symbols(sorted(found, key=found.concentrations.__contains__), found.concentrations)
 
+    @property
+    def needed(self) -> Symbols:
+        """The symbols that the answers depend on."""
+        return self.symbols
+
     @cached_property
     def inexact(self) -> bool:
         return any(label.inexact for label in (*self.constants(), *self.concentrations.values()))

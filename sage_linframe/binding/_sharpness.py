@@ -29,7 +29,9 @@ class Curve(NamedTuple):
 def _refuse_large(left: Any, right: Any) -> None:
     terms = left.number_of_terms() * right.number_of_terms()
     if terms > _MAX_TERMS and len({*left.variables(), *right.variables()}) > 2:
-        raise TooLargeError(f"the answer would have up to {terms:,} terms. Give values to more of the symbols.")
+        raise TooLargeError(
+            f"the work would need formulas of up to {terms:,} terms. Give values to more of the symbols."
+        )
 
 
 def _odds(curve: Curve) -> tuple[Any, Any]:
@@ -61,6 +63,7 @@ def hill_coefficient(curve: Curve) -> Any:
 
 
 def _rational_root(equation: Any, x: Any) -> Any:
+    _refuse_large(equation, equation)
     # A factor whose coefficients have one sign has no positive root.
     factors = [f for f, _ in equation.factor() if f.degree(x) and coefficient_sign(f) is None]
     if len(factors) != 1 or factors[0].degree(x) > 1:

@@ -119,6 +119,11 @@ def ligand_name(ligand: Any) -> str:
     return name
 
 
+def is_function(item: Any) -> bool:
+    """Say whether ``item`` is a function, and not a formula, which can be called too."""
+    return callable(item) and not hasattr(item, "parent") and not hasattr(item, "free_symbols")
+
+
 def listed(items: Any, what: str) -> list[Any]:
     """Return a collection as a list, in an order that does not depend on hashing."""
     if isinstance(items, str | bytes) or not isinstance(items, Iterable):
@@ -153,6 +158,7 @@ class Substrate(Immutable):
     def __init__(self, sites: Any, states: Any = None, overlaps: Any = None) -> None:
         self.sites = _read_sites(sites)
         self.states = _read_states(states)
+        self._state_set = frozenset(self.states)
         self.ligands = tuple(dict.fromkeys(ligand for ligands in self.sites.values() for ligand in ligands))
         self.rivals: dict[Site, set[Site]] = {site: set() for site in self.sites}
         pairs = []
@@ -174,8 +180,11 @@ class Substrate(Immutable):
             raise unknown("site", site, self.sites)
         return site
 
+    def is_state(self, name: Any) -> bool:
+        return name is not None and isinstance(name, Hashable) and name in self._state_set
+
     def state(self, state: Any) -> State:
-        if checked_name(state, "state") not in self.states:
+        if checked_name(state, "state") not in self._state_set:
             raise unknown("state", state, (known for known in self.states if known is not None))
         return state
 
