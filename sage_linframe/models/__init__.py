@@ -3,3 +3,4 @@
 from ._binding import *  # noqa: F403
 from ._enzymes import *  # noqa: F403
 from ._modification import *  # noqa: F403
+from ._networks import *  # noqa: F403
