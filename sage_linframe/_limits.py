@@ -2,16 +2,20 @@
 
 FILE_BYTES = 64 * 2**20  # of a file, and of a workbook once unpacked
 SYMBOLS = 200_000  # species and constants of one file
+CELLS = 5_000_000  # of one sheet of a workbook
 XML_NESTING = 1_000  # elements within elements
 OPERANDS = 5_000  # of one formula in SBML, Antimony, BioNetGen or crnpy
 EXPANSION_STEPS = 20_000  # operations in one rate law, with its functions written out
 SUBMODELS = 1_000  # instances in one hierarchical model
 TRANSLATION_SECONDS = 60  # for libAntimony to translate a model, or libSBML to flatten one
+LINE_LENGTH = 1_000_000  # characters, in a reaction list
 LABEL_LENGTH = 100_000  # characters
 NESTING = 100  # brackets within brackets
 EXPONENT = 1_000
 DIGITS = 4_000  # of one number, written out in full
 LABEL_TERMS = 10_000  # of one label, expanded
+LABEL_WORK = 500_000  # products of two terms, in expanding one label
+TERM_SYMBOLS = 1_000  # different symbols in one term of a label
 STOICHIOMETRY = 1_000
 RING_VARIABLES = 12_000  # Singular ends the process at 32,768, and slows quadratically before that
 RING_DEGREE = 65_535  # Singular's largest exponent

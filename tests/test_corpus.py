@@ -1,12 +1,13 @@
 """Every real file gives its record."""
 
 import pytest
+from file_examples import sbml_faults
 from shared_data import corpus
 
-from sage_linframe import NotMassActionError, read_model
+from sage_linframe import KineticGraph, ModelError, NotMassActionError, read_model, write_model
 from sage_linframe._sage import QQ
 
-FOLDERS = ("sbml",)
+FOLDERS = ("sbml", "net", "text")
 
 
 def networks(mass_action):
@@ -56,3 +57,33 @@ def test_a_graph_gives_its_record(path, record):
     assert graph.is_detailed_balanced(record["values"]) == record["cycle_condition_at_values"]
     if "steady_state" in record:
         assert graph.steady_state(record["values"]) == {v: QQ(x) for v, x in record["steady_state"].items()}
+
+
+@pytest.mark.parametrize("path, record", networks(True))
+def test_a_network_survives_each_writer(path, record, tmp_path):
+    if record["structure"]["edges"] > 1000:
+        pytest.skip("the benchmarks write the large models")
+    network = read_model(path)
+    for suffix in (".txt", ".xml", ".ant"):
+        write_model(network, copy := tmp_path / f"copy{suffix}")
+        assert read_model(copy) == network
+    assert sbml_faults(tmp_path / "copy.xml") == []
+
+
+@pytest.mark.parametrize("path, record", corpus("graphs"))
+def test_a_graph_survives_each_writer(path, record, tmp_path):
+    graph = KineticGraph(read_model(path)._channels, values=record["values"])
+    for suffix in (".csv", ".tsv", ".txt", ".xml", ".ant"):
+        write_model(graph, copy := tmp_path / f"copy{suffix}")
+        assert read_model(copy) == graph
+
+
+@pytest.mark.parametrize("path, record", networks(False))
+def test_other_kinetics_can_be_read_as_drawn(path, record):
+    if "stoichiometry is not" in record["why"] or "346" in path.name:  # fractions, and no reactions at all
+        with pytest.raises(ModelError, match="whole number|no reactions"):
+            read_model(path, kinetics="ignore")
+    else:
+        network = read_model(path, kinetics="ignore")
+        assert network.values() == {}
+        assert len(network.graph().symbols()) == len(network._steps)

@@ -38,6 +38,8 @@ def _merged(left: Monomial, right: Monomial) -> Monomial:
         powers[name] = total = powers.get(name, 0) + exponent
         if abs(total) > _limits.EXPONENT:
             raise LimitError(f"an exponent is past the limit of {_limits.EXPONENT:,}.")
+    if len(powers) > _limits.TERM_SYMBOLS:
+        raise LimitError(f"a product is past the limit of {_limits.TERM_SYMBOLS:,} symbols.")
     return tuple(sorted(item for item in powers.items() if item[1]))
 
 

@@ -24,12 +24,12 @@ from ..errors import LimitError, LinframeError, ParseError
 from ._labels import PLAIN_NAME, Label
 
 QUOTED = r'"(?:[^"\n]|"")+"'
-NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _TOKEN = re.compile(
     rf"""\s*(?:
         (?P<number>{NUMBER})
       | (?P<name>{PLAIN_NAME.pattern}(?:[+-](?=\s*(?:$|[*/)^])|\s+[+-]\s))? | {QUOTED})
-      | (?P<concentration>\[\s*(?:{QUOTED}|[^\[\]"\s][^\[\]"]*)\s*\])
+      | (?P<concentration>\[\s*+(?:{QUOTED}|[^\[\]"\s][^\[\]"]*+)\s*+\])
       | (?P<operator>\*\*|[-+*/^()])
       | (?P<other>\S)
     )""",
@@ -73,6 +73,15 @@ class _Parser:
         self.tokens.append(("end", ""))
         self.position = 0
         self.depth = 0
+        self.work = 0
+
+    def charged(self, label: Label, factors: int) -> Label:
+        """``label``, once the work of multiplying it out is counted: many products may each be within the limits."""
+        size = len(label.numerator) + len(label.denominator) - 1
+        self.work += min(size * factors, 10 * _limits.LABEL_TERMS) if size > 1 and factors > 1 else 0
+        if self.work > _limits.LABEL_WORK:
+            raise LimitError(f"the work of expanding is past the limit of {_limits.LABEL_WORK:,} products.")
+        return label
 
     def take(self, *operators: str) -> str | None:
         kind, word = self.tokens[self.position]
@@ -105,7 +114,7 @@ class _Parser:
             implied = operator != "/" and self.tokens[self.position][0] == "concentration"
             operator = "*" if implied else self.take("*", "/")
             if not operator:
-                return Label.product(factors)
+                return self.charged(Label.product(factors), len(factors))
             factors.append(self.signed() if operator == "*" else self.signed() ** -1)
 
     def signed(self) -> Label:
@@ -121,6 +130,7 @@ class _Parser:
             if exponent.names or exponent.value({}) not in ZZ:
                 raise ParseError(f"expected a whole number as the exponent but found {shorten(exponent, 20)}.")
             label **= int(exponent.value({}))
+            self.charged(label, len(label.numerator) + len(label.denominator))
         self.depth -= 1
         return -label if negative else label
 
@@ -171,7 +181,7 @@ def refuse_signed_subscripts(texts: Iterable[tuple[str, int | None]], names: Con
     signed = {
         found.groups(): line
         for text, line in texts
-        for found in re.finditer(r"(?<![\w.])([^\W\d]+)([-+])(\d+)", re.sub(QUOTED, "", text).translate(TYPOGRAPHY))
+        for found in re.finditer(r"(?<![\w.])([^\W\d]++)([-+])(\d+)", re.sub(QUOTED, "", text).translate(TYPOGRAPHY))
     }
     for (stem, sign, index), line in signed.items():
         if sign == "-" and (stem + index in names or (stem, "+", index) in signed):

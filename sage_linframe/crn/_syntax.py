@@ -13,10 +13,11 @@ There is one label for each direction of each arrow, forward first, or none at a
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
+from .. import _limits
 from .._text import count, shorten
 from ..algebra._convert import as_number
 from ..algebra._parser import QUOTED, TYPOGRAPHY, outside_quotes, unquoted
@@ -24,10 +25,13 @@ from ..errors import LimitError, LinframeError, ModelError, ParseError
 from ..graph._input import Edge
 from ._complex import Complex
 
-_ARROW = r"<-{1,2}>|<={1,2}>|[⇌⇄↔⇔⟷]|-{1,2}>|={1,2}>|[→⟶⇒]|<-{1,2}|[←⟵]"
-_BOTH_WAYS = re.compile(r"<.*>|[⇌⇄↔⇔⟷]")
+T = TypeVar("T")
+
+_BOTH_WAYS = r"<[-—]{1,3}>|<={1,3}>|[⇌⇋⇄⇆↔⇔⟷⟺]"
+_BACKWARD = r"<[-—]{1,3}|[←⟵]"
+ARROW = rf"{_BOTH_WAYS}|[-—]{{1,3}}>|={{1,3}}>|[→⟶⇒⟹➔➝➞]|{_BACKWARD}"
 _NAME = rf"{QUOTED}|[^\W\d][\w.·*'~@-]*"
-_TERM = re.compile(rf"(?:([0-9][0-9./]*)\s*\*?\s*)?(?:({_NAME})|\[({_NAME})\])")
+_TERM = re.compile(rf"(?:([0-9.][0-9./]*+)\s*+\*?\s*+)?(?:({_NAME})|\[({_NAME})\])")
 _NOTHING = ("", "0", "∅", "Ø", "⌀")
 
 
@@ -73,32 +77,39 @@ def parse_complex(text: str) -> Complex:
         found = _TERM.fullmatch(term)
         if not found:
             shown = repr(shorten(term, 30)) if term else "nothing"
-            raise ParseError(f"in {shorten(text, 40)!r}, expected a species, such as A or 2 A, but found {shown}.")
+            hint = " Put a name with other signs in double quotes." * bool(re.search(r"\w[(\[]|\w\+(\s|$)", text))
+            raise ParseError(
+                f"in {shorten(text, 40)!r}, expected a species, such as A or 2 A, but found {shown}.{hint}"
+            )
         coefficient = found[1] or "1"
         if len(coefficient) > 20:
-            raise LimitError(f"the coefficient {shorten(coefficient, 20)} is too large.")
-        number = as_number(coefficient)
-        if number.denominator() != 1 or number == 0:
+            raise LimitError(f"a coefficient is past the limit of {_limits.STOICHIOMETRY:,}.")
+        number = int(coefficient) if coefficient.isdigit() else as_number(coefficient)
+        if number != int(number) or number == 0:
             raise ParseError(f"expected a positive whole number as the coefficient but found {coefficient}.")
         terms.append((unquoted(found[2] or found[3]), int(number)))
     return Complex(terms)
 
 
+def directions(left: T, arrow: str, right: T) -> list[tuple[T, T]]:
+    """Return the source and target of each step that an arrow stands for, forward first."""
+    if re.fullmatch(_BOTH_WAYS, arrow):
+        return [(left, right), (right, left)]
+    return [(right, left) if re.fullmatch(_BACKWARD, arrow) else (left, right)]
+
+
 def _reaction(text: str, line: int) -> list[Edge]:
     fields = _split(text, ":")[::2]
-    name = fields.pop(0) if len(_split(fields[0], _ARROW)) == 1 else None
+    name = fields.pop(0) if len(_split(fields[0], ARROW)) == 1 else None
     if len(fields) > 2:
         raise ParseError("expected one ':' before the labels, but found more.")
-    chain = _split(fields[0], _ARROW)
+    chain = _split(fields[0], ARROW)
     if len(chain) == 1:
         raise ParseError("expected the reaction before its labels.")
     complexes = [parse_complex(side) for side in chain[::2]]
     pairs = []
     for left, arrow, right in zip(complexes, chain[1::2], complexes[1:]):
-        if _BOTH_WAYS.fullmatch(arrow):
-            pairs += [(left, right), (right, left)]
-        else:
-            pairs.append((right, left) if arrow[0] in "<←⟵" else (left, right))
+        pairs += directions(left, arrow, right)
     labels: list[Any] = _split(fields[1], ",")[::2] if fields[1:] else [None] * len(pairs)
     if len(labels) != len(pairs) or "" in labels:
         raise ParseError(
@@ -109,10 +120,10 @@ def _reaction(text: str, line: int) -> list[Edge]:
 
 
 def _assignment(draft: Draft, left: str, right: str, line: int) -> None:
-    if found := re.fullmatch(r"(.+?)\s*\(\s*0\s*\)", left):
-        table, word = draft.initial, found[1]
-    elif found := re.fullmatch(r"volume\s*\(\s*(.+?)\s*\)", left):
-        table, word = draft.volumes, found[1]
+    if found := re.fullmatch(r"(.+)\(\s*0\s*\)", left):
+        table, word = draft.initial, found[1].strip()
+    elif found := re.fullmatch(r"volume\s*\((.+)\)", left):
+        table, word = draft.volumes, found[1].strip()
     else:
         table, word = draft.values, left
     name = unquoted(word[1:-1] if word[:1] + word[-1:] == "[]" else word)
@@ -123,7 +134,7 @@ def _assignment(draft: Draft, left: str, right: str, line: int) -> None:
 
 
 def _statement(draft: Draft, text: str, line: int) -> None:
-    if len(_split(text, _ARROW)) > 1:
+    if len(_split(text, ARROW)) > 1:
         draft.steps += _reaction(text, line)
     elif found := re.match(r"species\s*:", text):
         draft.species += [name for word in _split(text[found.end() :], ",")[::2] for name in parse_complex(word)]
@@ -135,6 +146,15 @@ def _statement(draft: Draft, text: str, line: int) -> None:
         )
 
 
+def statements(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
+    """Yield the number and text of each line that says something, without its comment and with plain signs."""
+    for line, text in enumerate(lines, 1):
+        if len(text) > _limits.LINE_LENGTH:
+            raise LimitError(f"the line is past the limit of {_limits.LINE_LENGTH:,} characters.", line=line)
+        if text := _split(text, "#.*")[0] if "#" in text else text.strip():
+            yield line, text if text.isascii() else outside_quotes(text, lambda part: part.translate(TYPOGRAPHY))
+
+
 def parse_reactions(reactions: str | Iterable[str]) -> Draft:
     """Return what a text, or a list of lines, says."""
     items = [reactions] if isinstance(reactions, str) or not isinstance(reactions, Iterable) else list(reactions)
@@ -143,10 +163,9 @@ def parse_reactions(reactions: str | Iterable[str]) -> Draft:
             raise ModelError(f"expected reactions as text, or as a list of lines, but found {shorten(repr(item))}.")
     draft = Draft()
     lines = (text for item in items for text in re.split(r"\r\n|\r|\n", item.removesuffix("\n")))
-    for line, text in enumerate(lines, 1):
-        if text := _split(text, "#.*")[0]:
-            try:
-                _statement(draft, outside_quotes(text, lambda part: part.translate(TYPOGRAPHY)), line)
-            except LinframeError as error:
-                raise error._at(line=line) from None
+    for line, text in statements(lines):
+        try:
+            _statement(draft, text, line)
+        except LinframeError as error:
+            raise error._at(line=line) from None
     return draft

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import csv
+import io
+import itertools
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from .._text import listing, shorten
-from ..algebra._convert import as_label, as_rate
+from ..algebra._convert import as_label
 from ..algebra._labels import Label
 from ..algebra._parser import TYPOGRAPHY
-from ..errors import LinframeError, ParseError
+from ..errors import LinframeError, ModelError, ParseError
 from ..graph import KineticGraph
 from ..graph._input import Edge
-from ._cells import cell_text
+from ._cells import cell_text, text_cell
+from ._own import NOWHERE, graph_of, number_text, steps_of, vertex_names
 from ._tables import Row, Table, check_width, decimal_points, find_header, heading, without_title
 from ._values import numbers_of
 
-NOWHERE = "∅"
 # For each column, its usual headings and then the ones that count only if those are absent.
 _HEADINGS = {
     "source": ("source from fromstate sourcestate", "src start origin tail initial initialstate reactant state1"),
@@ -55,8 +59,17 @@ def _columns(header: Row) -> dict[str, int]:
     return columns
 
 
+def _no_table(row: Row | None) -> ParseError:
+    found = repr(shorten(" ".join(row.cells), 40)) if row else "nothing"
+    return ParseError(
+        f"expected a table with the columns source, target, label but found {found}.", line=row.line if row else None
+    )
+
+
 def _columns_without_header(table: Table) -> dict[str, int]:
     first, *rest = table.rows
+    if table.separator == " " and not (rest and all(len(row.cells) == 3 for row in table.rows)):
+        raise _no_table(first)
     if rest and not {cell for row in rest for cell in row.cells[:2]}.intersection(first.cells[:2]):
         raise ParseError(
             f"{listing(first.cells)} may be a header or an edge. Give the table the header source, target, label.",
@@ -73,11 +86,11 @@ def _columns_without_header(table: Table) -> dict[str, int]:
     return {"source": 0, "target": 1} | ({"label": 2} if any(row.cell(2) for row in table.rows) else {})
 
 
-def _is_zero(label: str, line: int, what: str) -> bool:
+def _is_zero(edge: Edge) -> bool:
     try:
-        return not as_label(label)
+        return edge.label is not None and not as_label(edge.label)
     except LinframeError as error:
-        raise error._at(line=line, what=what) from None
+        raise error._at(line=edge.line, what=f"the label of {edge}") from None
 
 
 def _edges(table: Table, columns: dict[str, int]) -> list[Edge]:
@@ -97,20 +110,6 @@ def _edges(table: Table, columns: dict[str, int]) -> list[Edge]:
     return [edge._replace(label=label or None) for edge, label in zip(edges, labels)]
 
 
-def graph_of(edges: list[Edge], vertices: list[Any], values: dict[str, Any]) -> KineticGraph:
-    """Return the graph in which an edge from ``NOWHERE`` is synthesis, and an edge to it degradation."""
-    exchange: dict[str, dict[Any, Label]] = {"synthesis": {}, "degradation": {}}
-    inner = []
-    for edge in edges:
-        if (edge.source == NOWHERE) == (edge.target == NOWHERE):
-            inner.append(edge)
-        else:
-            kind, vertex = ("synthesis", edge.target) if edge.source == NOWHERE else ("degradation", edge.source)
-            label = as_rate(edge.label or f"{kind}_{len(exchange[kind]) + 1}", f"the label of {edge}", edge.line)
-            exchange[kind][vertex] = exchange[kind].get(vertex, Label.number(0)) + label
-    return KineticGraph(inner, vertices, exchange["synthesis"], exchange["degradation"], values)
-
-
 def _edge_list(table: Table, columns: dict[str, int], as_drawn: bool) -> KineticGraph:
     edges = _edges(table, columns)
     if not edges and "order" not in columns:
@@ -119,7 +118,7 @@ def _edge_list(table: Table, columns: dict[str, int], as_drawn: bool) -> Kinetic
     vertices += [vertex for edge in edges for vertex in edge[:2] if vertex != NOWHERE]
     if as_drawn:
         return graph_of([edge._replace(label=None) for edge in edges], vertices, {})
-    edges = [e for e in edges if e.label is None or not _is_zero(e.label, e.line or 0, f"the label of {e}")]
+    edges = [edge for edge in edges if not _is_zero(edge)]
     given = [row for row in table.rows if row.cell(columns.get("symbol"))]
     return graph_of(
         edges, vertices, numbers_of(Table(given, table.separator), columns.get("symbol"), columns.get("value"))
@@ -175,10 +174,43 @@ def read_graph(table: Table, as_drawn: bool) -> KineticGraph:
         return _edge_list(Table(rows, table.separator), _columns(header), as_drawn)
     titled, table = table, Table(without_title(table.rows), table.separator)
     if not table.rows:
-        found = repr(shorten(titled.rows[0].cells[0], 40)) if titled.rows else "nothing"
-        line = titled.rows[0].line if titled.rows else None
-        raise ParseError(f"expected a table with the columns source, target, label but found {found}.", line=line)
+        raise _no_table(titled.rows[0] if titled.rows else None)
     if matrix := _matrix(titled) or _matrix(table):
         graph = _from_matrix(table, *matrix)
         return KineticGraph([edge[:2] for edge in graph._channels], graph.vertices()) if as_drawn else graph
     return _edge_list(table, _columns_without_header(table), as_drawn)
+
+
+def is_table(table: Table) -> bool:
+    """Say whether text that does not claim to be a table looks like one."""
+    rows = without_title(table.rows)
+    return bool(rows) and (
+        find_header(table, is_header) is not None
+        or (len({len(row.cells) for row in rows}) == 1 and len(rows[0].cells) > 2 and len(rows) > 1)
+        or _matrix(table) is not None
+    )
+
+
+def write_edges(graph: Any, separator: str) -> str:
+    """Return an edge list. Further columns hold the order of the vertices and the values, if they are needed."""
+    if not isinstance(graph, KineticGraph):
+        raise ModelError("an edge list cannot hold a reaction network. Write it as .txt, .xml or .ant.")
+    names = vertex_names(graph)
+    if NOWHERE in names:
+        raise ModelError(f"an edge list cannot hold a vertex called {NOWHERE}, which stands for the outside.")
+    edges = steps_of(graph)
+    columns: dict[str, Iterable[str]] = {
+        "source": (text_cell(edge.source or NOWHERE) for edge in edges),
+        "target": (text_cell(edge.target or NOWHERE) for edge in edges),
+        "label": (text_cell(repr(edge.label)) for edge in edges),
+    }
+    if list(dict.fromkeys(name for edge in edges for name in edge[:2] if name)) != names:
+        columns["vertex order"] = map(text_cell, names)
+    if values := graph.values():
+        columns["symbol name"] = map(text_cell, values)
+        # A spreadsheet would make a date of 1/3, and run -1/3.
+        columns["symbol value"] = (f"({x})" if "/" in x else x for x in map(number_text, values.values()))
+    stream = io.StringIO()
+    writer = csv.writer(stream, delimiter=separator, lineterminator="\n")
+    writer.writerows([list(columns), *itertools.zip_longest(*columns.values(), fillvalue="")])
+    return stream.getvalue()

@@ -58,6 +58,8 @@ def _product(factors: list[Polynomial]) -> Polynomial:
 
 
 def _power(base: Polynomial, exponent: int) -> Polynomial:
+    if abs(exponent) > _limits.EXPONENT:
+        raise LimitError(f"an exponent is past the limit of {_limits.EXPONENT:,}.")
     if len(base) == 1:
         ((monomial, label),) = base.items()
         return {tuple((name, n * exponent) for name, n in monomial if exponent): label**exponent}
@@ -83,12 +85,16 @@ class Expansion:
         self._invented: dict[Any, Label] = {}
         self._opaque: set[str] = set()
         self._known: dict[str, Polynomial | OtherKinetics] = {}
+        self._laws: dict[Formula, Polynomial] = {}
+        self._signs: dict[Label, int | None] = {}
         self._open: set[str] = set()
         self._steps = self._depth = 0
 
     def expand(self, formula: Formula) -> Polynomial:
-        self._steps = 0
-        return self._expanded(formula, {})
+        if formula not in self._laws:
+            self._steps = 0
+            self._laws[formula] = self._expanded(formula, {})
+        return self._laws[formula]
 
     def start(self, formula: Formula) -> Any:
         """Return the rational or float that ``formula`` is at time 0, or ``None`` if the file does not say."""
@@ -107,6 +113,13 @@ class Expansion:
         result = label.value(dict(zip(label.names, map(exact, numbers))))
         inexact = label.inexact or float in map(type, numbers)
         return float(result) if inexact and 1e-300 < abs(result) < 1e300 else result
+
+    def sign(self, label: Label) -> int | None:
+        """Return the sign of ``label`` at the file's values or, if it is zero or unknown there, at positive ones."""
+        if label not in self._signs:
+            value = self.value(label)
+            self._signs[label] = (1 if value > 0 else -1) if value else label.sign()
+        return self._signs[label]
 
     def invent(self, stem: str, value: Any) -> Label:
         """Return a new symbol with a value."""
@@ -161,7 +174,7 @@ class Expansion:
                 label = self._label(definition, {})
             if label is None and quantity.rule:
                 raise varies
-        if label is not None and label.names and quantity.role == "parameter" and self._opaque.isdisjoint(label.names):
+        if label and label.names and quantity.role not in ("fixed", "size") and self._opaque.isdisjoint(label.names):
             return _constant(label)
         value = self.value(label) if label is not None else definition and self.start(definition)
         if quantity.role == "size" and value is not None:
@@ -177,10 +190,9 @@ class Expansion:
         return result[()]
 
     def _number(self, formula: Formula, bound: Mapping[str, Polynomial]) -> Any:
+        """The rational that a constant is, or its label if a symbol in it has no value."""
         label = self._label(formula, bound)
-        if (value := self.value(label)) is None:
-            raise OtherKinetics(f"needs a value for {shorten(next(n for n in label.names if n not in self.values))}")
-        return exact(value)
+        return label if (value := self.value(label)) is None else exact(value)
 
     def _expanded(self, formula: Formula, bound: Mapping[str, Polynomial]) -> Polynomial:
         self._steps += 1
@@ -203,6 +215,8 @@ class Expansion:
                 return _constant(Label.number(formula.word))
             case "name", _:
                 return bound.get(formula.word) or self._name(formula.word)
+            case "error", _:
+                raise formula.word
             case "time", _:
                 if not self._initial:
                     raise OtherKinetics("depends on time")
@@ -218,11 +232,16 @@ class Expansion:
                 return _product([self._expanded(top, bound), _power(self._expanded(bottom, bound), -1)])
             case "root", [*degree, base] if len(degree) < 2:
                 return self._expanded(Formula("power", (base, quotient(ONE, (degree or [number(2)])[0]))), bound)
-            case "power", [base, exponent] if (whole := self._number(exponent, bound)) in ZZ:
-                return _power(self._expanded(base, bound), int(whole))
+            case "power", [base, exponent]:
+                power = self._number(exponent, bound)
+                if not isinstance(power, Label) and power in ZZ:
+                    return _power(self._expanded(base, bound), int(power))
+                return _constant(self._function("power", [self._number(base, bound), power]))
             case "piecewise", operands:
                 for branch, test in zip(operands[::2], [*operands[1::2], ONE]):
-                    if self._number(test, bound):
+                    if isinstance(holds := self._number(test, bound), Label):
+                        raise OtherKinetics(f"has a condition on {shorten(holds)}, which has no value")
+                    if holds:
                         return self._expanded(branch, bound)
                 raise OtherKinetics("has a piecewise formula in which no case holds")
             case "call", operands if formula.word in self.scheme.functions:
@@ -237,9 +256,9 @@ class Expansion:
         raise OtherKinetics(f"uses {shorten(formula.word or formula.operator)}, which is not a known constant")
 
     def _function(self, operator: str, numbers: list[Any]) -> Label:
-        value = apply(operator, numbers)
-        if self._initial or type(value) is not float:
+        value = None if any(isinstance(x, Label) for x in numbers) else apply(operator, numbers)
+        if value is not None and (self._initial or type(value) is not float):
             return Label.number(exact(value), inexact=type(value) is float)
-        if (key := (operator, *numbers)) not in self._invented:
+        if (key := (operator, *map(str, numbers))) not in self._invented:
             self._invented[key] = self.invent(f"{operator}_value", value)
         return self._invented[key]

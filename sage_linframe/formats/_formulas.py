@@ -19,7 +19,8 @@ class Formula(NamedTuple):
     """
     An operator of MathML with its operands.
 
-    Three operators carry a ``word``: ``"number"`` a rational, ``"name"`` a name, and ``"call"`` a function's name.
+    Some operators carry a ``word``: ``"number"`` a rational, ``"name"`` a name, ``"call"`` the name of a function, and
+    ``"error"`` what to raise if this formula, which could not be read, turns out to be needed.
     """
 
     operator: str
@@ -70,7 +71,7 @@ def _operators() -> dict[int, str]:
 
 def from_libsbml(node: Any, words: Mapping[str, Formula], depth: int = 0) -> Formula:
     """Return a syntax tree of libSBML as a formula, with ``words`` in place of some names."""
-    operator = _operators().get(kind := node.getType(), "unknown")
+    operator = _operators().get(node.getType(), "unknown")
     if operator == "name":
         return words.get(node.getName()) or name(node.getName())
     if operator == "integer":
@@ -91,13 +92,11 @@ def from_libsbml(node: Any, words: Mapping[str, Formula], depth: int = 0) -> For
         later.append(Formula("minus", (operand,)) if link == "minus" else operand)
         node = node.getChild(0)
     if later:
-        return Formula(chain[0], (from_libsbml(node, words, depth + 1), *reversed(later)))
+        return Formula(
+            "times" if operator == "times" else "plus", (from_libsbml(node, words, depth + 1), *reversed(later))
+        )
     operands = tuple(from_libsbml(node.getChild(i), words, depth + 1) for i in range(node.getNumChildren()))
-    return (
-        Formula("call", operands, node.getName())
-        if _operators().get(kind) == "function"
-        else Formula(operator, operands)
-    )
+    return Formula("call", operands, node.getName()) if operator == "function" else Formula(operator, operands)
 
 
 def check_size(text: str) -> None:
@@ -111,8 +110,8 @@ def check_size(text: str) -> None:
             raise too_long()
 
 
-def parse_infix(text: str, functions: Mapping[str, str]) -> Formula:
-    """Return the formula that ``text`` spells. ``functions`` gives libSBML's name for some of the dialect's."""
+def parse_infix(text: str) -> Formula:
+    """Return the formula that ``text`` spells in the infix syntax of SBML Level 3. ``f()`` is the name ``f``."""
     if text.isidentifier():
         return name(text)
     if re.fullmatch(rf"[-+]?{NUMBER}", text):
@@ -125,7 +124,7 @@ def parse_infix(text: str, functions: Mapping[str, str]) -> Formula:
     def masked(found: re.Match[str]) -> str:
         # libSBML would round the numbers, and take names such as Pi and inf for its own.
         if found["call"]:
-            return f" {functions.get(found['name'], found['name'])}("
+            return found[0]
         words[word := f"_{len(words)}"] = name(found["name"]) if found["name"] else number(decimal(found[0]))
         return f" {word} "
 

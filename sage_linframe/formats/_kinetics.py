@@ -21,7 +21,7 @@ from ..errors import LinframeError, ModelError, NotMassActionError
 from ..graph._input import Edge
 from ._expansion import Expansion, OtherKinetics
 from ._formulas import Formula, name
-from ._scheme import Reaction, Scheme
+from ._scheme import ONE, Reaction, Scheme
 
 AS_DRAWN = 'To read the reactions as drawn, with fresh constants, use kinetics="ignore" (--kinetics ignore).'
 
@@ -32,19 +32,23 @@ class _Offence(NamedTuple):
     line: int | None
 
 
+def _coefficient(formula: Formula, species: str, expansion: Expansion) -> int:
+    if list(expansion.expand(formula)) != [()]:
+        raise OtherKinetics(f"has a coefficient of {shorten(species)} that varies")
+    number = expansion.start(formula)
+    if number is None or exact(number) not in ZZ or number < 0:
+        shown = "unknown" if number is None else f"{float(number):g}"
+        raise OtherKinetics(f"has a coefficient of {shorten(species)} that is {shown}, and must be a whole number")
+    return int(number)
+
+
 def _complex(side: Iterable[tuple[str, Formula]], expansion: Expansion) -> Complex:
     terms = []
     for key, formula in side:
         if key not in expansion.scheme.quantities or expansion.scheme.quantities[key].role not in ("species", "fixed"):
             raise ModelError(f"{shorten(key)} is not a species of the model.")
         if (species := expansion.scheme.quantities[key]).role == "species":
-            if formula.operator != "number" and list(expansion.expand(formula)) != [()]:
-                raise OtherKinetics(f"has a coefficient of {shorten(species.shown)} that varies")
-            number = expansion.start(formula)
-            if number is None or exact(number) not in ZZ or number < 0:
-                shown = "unknown" if number is None else f"{float(number):g}"
-                raise OtherKinetics(f"has a coefficient of {shorten(species.shown)} that is {shown}, not 0, 1, 2, ...")
-            terms.append((species.shown, int(number)))
+            terms.append((species.shown, 1 if formula is ONE else _coefficient(formula, species.shown, expansion)))
     return Complex(terms)
 
 
@@ -60,6 +64,10 @@ def _edges(reaction: Reaction, left: Complex, right: Complex, expansion: Expansi
     if isinstance(reaction.law, str):
         raise OtherKinetics(reaction.law)
     law = expansion.expand(reaction.law)
+    if expansion.scheme.constants_only:
+        if list(law) != [()]:
+            raise OtherKinetics("has a constant that depends on a species")
+        law = {tuple(left.items()): law[()]}
     if any(n < 0 for monomial in law for _, n in monomial):
         raise OtherKinetics("has species in a denominator")
     if left == right:
@@ -68,8 +76,7 @@ def _edges(reaction: Reaction, left: Complex, right: Complex, expansion: Expansi
     terms: dict[int, tuple[Monomial, Label]] = {}
     unsigned = []
     for monomial, label in law.items():
-        value = expansion.value(label)
-        if not (sign := (1 if value > 0 else -1) if value else label.sign()):
+        if not (sign := expansion.sign(label)):
             unsigned.append((monomial, label))
         elif terms.setdefault(sign, (monomial, label))[0] != monomial:
             raise OtherKinetics("has several terms of the same sign")
@@ -127,10 +134,9 @@ def _used(scheme: Scheme) -> dict[str, None]:
 def _outside_changes(expansion: Expansion) -> Iterator[_Offence]:
     """The rules and events that change a species, or something that the reactions use."""
     scheme = expansion.scheme
-    if not scheme.events and not any(q.driven or q.rule for q in scheme.quantities.values()):
-        return
-    used = _used(scheme)
-    for key, quantity in scheme.quantities.items():
+    ruled = {key: q for key, q in scheme.quantities.items() if q.driven or q.rule and q.role != "function"}
+    used = _used(scheme) if ruled or scheme.events else {}
+    for key, quantity in ruled.items():
         varies = quantity.driven and (key in used or quantity.role == "species" or not scheme.reactions)
         if quantity.rule and key in used and not varies:
             try:
@@ -155,7 +161,7 @@ def _refusal(offences: list[_Offence], hint: str) -> NotMassActionError:
 def _add_species(draft: Draft, expansion: Expansion, as_drawn: bool) -> None:
     present = {species for step in draft.steps for species in (*step.source, *step.target)}
     for key, quantity in expansion.scheme.quantities.items():
-        if quantity.role == "species" and (quantity.shown in present or expansion.scheme.literal):
+        if quantity.role == "species" and (quantity.shown in present or expansion.scheme.own):
             draft.species.append(quantity.shown)
             try:
                 amount, volume = expansion.start(name(key)), expansion.start(quantity.volume)
@@ -196,7 +202,7 @@ def to_draft(scheme: Scheme, as_drawn: bool) -> Draft:
     if offences:
         raise _refusal(offences, "" if as_drawn else AS_DRAWN if scheme.reactions else "It has no reactions.")
     _add_species(draft, expansion, as_drawn)
-    if not scheme.literal:
+    if not scheme.own:
         _cancel_volume(draft)
     symbols = (symbol for step in draft.steps if step.label for symbol in step.label.names)
     draft.values = {symbol: Given(expansion.values[symbol]) for symbol in symbols if symbol in expansion.values}

@@ -1,26 +1,155 @@
+"""Finding the format of a file, and reading it."""
+
 from __future__ import annotations
 
 import os
+import re
 from typing import Any
 
+from .. import _limits
+from .._text import shorten
 from ..crn import ReactionNetwork
-from ..errors import LinframeError
+from ..crn._syntax import ARROW
+from ..errors import LimitError, LinframeError, ModelError, NotMassActionError, ParseError
+from ._antimony import is_antimony, read_antimony
+from ._crnpy import is_crnpy, read_crnpy
 from ._decoding import decode, file_name, read_bytes
-from ._edges import is_header, read_graph
-from ._kinetics import to_draft
+from ._edges import is_header, is_table, read_graph
+from ._kinetics import AS_DRAWN, to_draft
+from ._names import TITLES, format_named, suffix_format
+from ._net import OPENING, read_net
+from ._own import as_kind, marked_kind
+from ._reactions import read_reactions
 from ._sbml import read_sbml
-from ._tables import read_table
+from ._tables import find_header, read_table
+from ._values import assignments, is_values_header, table_values
+from ._xlsx import read_sheet
+
+_ZIP = b"PK\x03\x04"
+_SCHEMES = {"sbml": read_sbml, "antimony": read_antimony, "net": read_net, "crnpy": read_crnpy}
+
+
+def _text_format(text: str, claimed: str | None) -> str:
+    """The format of ``text``. What its suffix claims decides only where the content does not."""
+    if re.match(r"\s*<[?!A-Za-z]", text):
+        return "sbml"
+    if OPENING.search(text):
+        return "net"
+    sample = read_table(text, is_header, sample=True)
+    if (k := find_header(sample, is_header)) is not None and not re.search(ARROW, "".join(sample.rows[k].cells[:3])):
+        return "csv"
+    if is_antimony(text) or claimed == "antimony" and re.search(r"^\s*+import\b", text, re.MULTILINE):
+        return "antimony"
+    code = re.sub("#.*", "", text)
+    if re.search(ARROW, code) and not (
+        claimed in ("csv", "tsv")
+        and sample.rows
+        and not re.search(ARROW, " ".join(sample.rows[-1].cells))
+        and is_table(sample)
+    ):
+        return "crnpy" if is_crnpy(text, by_default=claimed == "crnpy") else "reactions"
+    if claimed in ("csv", "tsv") or is_table(sample):
+        return "csv"
+    if claimed in ("reactions", "crnpy", "antimony"):
+        return "antimony" if claimed == "antimony" else "reactions"
+    line, first = next(((k, row) for k, row in enumerate(code.split("\n"), 1) if row.strip()), (1, ""))
+    raise ParseError(
+        f"expected a model but found {shorten(first.strip(), 30)!r}. "
+        "Tried SBML, BioNetGen, Antimony, reaction lists and tables.",
+        line=line,
+    )
+
+
+def read_text(text: str, format: str, as_drawn: bool = False) -> Any:
+    """Return the model that ``text`` holds in ``format``."""
+    if format in ("csv", "tsv"):
+        return read_graph(read_table(text, is_header), as_drawn)
+    if format == "reactions":
+        draft, kind = read_reactions(text, as_drawn), marked_kind(text)
+    else:
+        scheme = _SCHEMES[format](text)
+        draft, kind = to_draft(scheme, as_drawn), scheme.own
+    try:
+        return as_kind(ReactionNetwork(draft), kind)  # type: ignore[arg-type]
+    except NotMassActionError as error:
+        raise NotMassActionError(f"{error.message} {AS_DRAWN}", error.offenders, line=error.line) from None
+
+
+def _model(data: bytes, format: str | None, claimed: str | None, as_drawn: bool) -> Any:
+    if format == "xlsx" or format is None and data.startswith(_ZIP):
+        return read_graph(read_sheet(data, is_header), as_drawn)
+    text = decode(data)
+    if format == "reactions" and is_crnpy(text, by_default=False):
+        format = "crnpy"
+    found = format or _text_format(text, claimed)
+    try:
+        return read_text(text, found, as_drawn)
+    except ParseError as error:
+        if format is None and TITLES[found] != TITLES.get(claimed or ""):
+            raise error._at(what=f"read as {TITLES[found]}") from None
+        raise
 
 
 def read_model(path: str | os.PathLike[str], format: str | None = None, *, kinetics: str = "check") -> Any:
-    """Return the ``ReactionNetwork`` or ``KineticGraph`` in a file."""
+    r"""
+    Return the ``ReactionNetwork`` or ``KineticGraph`` in a file.
+
+    INPUT:
+
+    - ``path`` -- a reaction list (ours or crnpy's), SBML, Antimony, a BioNetGen ``.net`` file, or an edge list or rate
+      matrix as text or ``.xlsx``. Tables give graphs.
+    - ``format`` -- ``"reactions"``, ``"crnpy"``, ``"sbml"``, ``"antimony"``, ``"net"``, ``"csv"``, ``"xlsx"``, or a
+      suffix. By default the content decides.
+    - ``kinetics`` -- with ``"check"``, what is not mass action raises ``NotMassActionError``. ``"ignore"`` takes the
+      reactions as drawn, with fresh constants.
+
+    EXAMPLES::
+
+        sage: from sage_linframe import *
+        sage: import pathlib, tempfile
+        sage: folder = tempfile.TemporaryDirectory(); path = pathlib.Path(folder.name, "enzyme.ant")
+        sage: _ = path.write_text("J1: S => P; V*S/(K + S)")
+        sage: read_model(path)
+        Traceback (most recent call last):
+        ...
+        NotMassActionError: ...enzyme.ant, line 1: the model is not mass action: reaction J1 has species in a ...
+        sage: read_model(path, kinetics="ignore").odes()
+        {'P': k1*S, 'S': -k1*S}
+        sage: folder.cleanup()
+    """
+    name = file_name(path)
+    if kinetics not in ("check", "ignore"):
+        raise ModelError(f'kinetics must be "check" or "ignore", not {shorten(repr(kinetics))}.')
+    format = None if format is None else format_named(format)
+    try:
+        model = _model(read_bytes(name), format, suffix_format(name), kinetics == "ignore")
+        if len(model._symbols) > _limits.SYMBOLS:
+            raise LimitError(f"the number of names is past the limit of {_limits.SYMBOLS:,}.")
+    except LinframeError as error:
+        raise error._at(file=name) from None
+    return model
+
+
+def read_values(path: str | os.PathLike[str]) -> dict[str, Any]:
+    r"""
+    Return the exact values in a file: a table of names and numbers, as text or ``.xlsx``, or lines ``name = number``.
+
+    EXAMPLES::
+
+        sage: from sage_linframe import *
+        sage: from sage_linframe.formats import read_values
+        sage: import pathlib, tempfile
+        sage: folder = tempfile.TemporaryDirectory(); path = pathlib.Path(folder.name, "values.csv")
+        sage: _ = path.write_text("Parameter;Value;Unit\nk1;0,5;1/s\nk2;2E+03;1/s\n")
+        sage: read_values(path)
+        {'k1': 1/2, 'k2': 2000}
+        sage: folder.cleanup()
+    """
     name = file_name(path)
     try:
-        text = decode(read_bytes(name))
-        if text.lstrip().startswith("<"):
-            return ReactionNetwork(to_draft(read_sbml(text)[0], kinetics == "ignore"))  # type: ignore[arg-type]
-        if name.lower().endswith((".csv", ".tsv")):
-            return read_graph(read_table(text, is_header), kinetics == "ignore")
-        return ReactionNetwork(text)
+        if (data := read_bytes(name)).startswith(_ZIP):
+            return table_values(read_sheet(data, is_values_header))
+        text = decode(data)
+        return table_values(assignments(text) or read_table(text, is_values_header))
     except LinframeError as error:
         raise error._at(file=name) from None

@@ -79,7 +79,7 @@ def check_instances(uses: Mapping[Any, list[Any]]) -> None:
     for top in uses:
         waiting, count = [top], 0
         while waiting:
-            inner = uses.get(waiting.pop(), [])
+            inner = [used for used in uses[waiting.pop()] if used in uses]
             waiting += inner
             if (count := count + len(inner)) > _limits.SUBMODELS:
                 raise LimitError(f"the number of submodels is past the limit of {_limits.SUBMODELS:,}.")
@@ -102,17 +102,16 @@ def _flattened(text: str) -> str:
 
 
 class _Reader:
-    def __init__(self, model: Any, literal: bool) -> None:
+    def __init__(self, model: Any) -> None:
         self.model = model
-        self.scheme = Scheme(literal=literal)
+        self.scheme = Scheme()
         self.variable: set[str] = set()  # what is not declared constant
 
     def declare(self, element: Any, role: str, start: Formula | None, **more: Any) -> None:
         key = element.getId()
         if not key:
             raise ParseError(f"a <{element.getElementName()}> has no valid id.", line=_line(element))
-        shown = element.getName() or key if self.scheme.literal and role in ("species", "fixed", "parameter") else key
-        self.scheme.declare(key, Quantity(role, shown, start, _line(element), **more))
+        self.scheme.declare(key, Quantity(role, key, start, _line(element), **more))
         if not (hasattr(element, "getConstant") and element.getConstant()):
             self.variable.add(key)
 
@@ -230,13 +229,17 @@ def _body(text: str) -> str:
     return re.sub(r"\A\s*<\?xml\s[^>]*>", lambda found: "\n" * found[0].count("\n"), text)
 
 
-def read_sbml(text: str, kind: str | None = None) -> tuple[Scheme, str | None]:
-    """Return what the file says, and the kind of model that it holds if we wrote it."""
+def read_sbml(text: str) -> Scheme:
+    """Return what a file of SBML says."""
     found = outline(text := _body(text))
     if unknown := sorted(found.packages - _HARMLESS_PACKAGES):
         raise ParseError(f"the model uses the SBML package {listing(unknown)}, which we do not read.")
     if "comp" in found.packages:
         text = _body(run_limited(lambda: _flattened(text), _limits.TRANSLATION_SECONDS))
-    kind = kind or found.kind
-    document = _document(text)
-    return _Reader(document.getModel(), literal=kind is not None).read(), kind
+    document = _document(text)  # it owns the model, and must outlive the reading
+    model = document.getModel()
+    scheme = _Reader(model).read()
+    if found.kind:
+        named = (*model.getListOfSpecies(), *model.getListOfParameters())
+        scheme.adopt(found.kind, {element.getId(): element.getName() for element in named if element.isSetName()})
+    return scheme

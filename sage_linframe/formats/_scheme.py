@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from .. import _limits
@@ -18,7 +19,7 @@ class Quantity:
     What a name stands for.
 
     ``role`` is ``"species"`` if reactions change it, ``"fixed"`` for any other species, ``"parameter"``, ``"size"`` for
-    a number that gets no symbol, or ``"varying"`` for what is never constant, such as an observable.
+    a number that gets no symbol, ``"function"`` for a formula with a name, or ``"varying"`` for what is never constant.
     """
 
     role: str
@@ -45,13 +46,22 @@ class Reaction:
 
 @dataclass
 class Scheme:
-    """``literal`` says that we wrote the file, so that no species is to be dropped and no volume cancelled."""
+    """``own`` is the kind of model if we wrote the file. Then no species is dropped and no volume cancelled."""
 
     quantities: dict[str, Quantity] = field(default_factory=dict)
     reactions: list[Reaction] = field(default_factory=list)
     functions: dict[str, tuple[list[str], Formula]] = field(default_factory=dict)
     events: list[tuple[str, list[str], int | None]] = field(default_factory=list)  # name, what it sets, line
-    literal: bool = False
+    own: str | None = None
+    constants_only: bool = False  # whether each law is to be multiplied by the monomial of its reactants
+
+    def adopt(self, kind: str, names: Mapping[str, str]) -> None:
+        """Take the scheme as one that we wrote, with the user's names for ids, unless an edit has made two alike."""
+        self.own = kind
+        shown = {key: names.get(key, quantity.shown) for key, quantity in self.quantities.items()}
+        if len(set(shown.values())) == len(shown):
+            for key, quantity in self.quantities.items():
+                quantity.shown = shown[key]
 
     def declare(self, key: str, quantity: Quantity) -> None:
         if key in self.quantities:

@@ -50,7 +50,7 @@ def tidy(rows: Iterable[tuple[int, Iterable[str]]]) -> list[Row]:
 
 def _split(text: str, separator: str, strict: bool) -> Iterator[tuple[int, list[str]]]:
     if separator == " ":
-        text = re.sub(r"(?m)^ +| +$", "", re.sub(r"[ \t]+", " ", text))
+        text = re.sub(r"(?m)^ | $", "", re.sub(r"[ \t]+", " ", text))
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ")
     line = 1
     try:
@@ -64,19 +64,23 @@ def _split(text: str, separator: str, strict: bool) -> Iterator[tuple[int, list[
             raise ParseError(f"the row cannot be read: {error}.", line=line) from None
 
 
-def read_table(text: str, is_header: Callable[[Row], bool]) -> Table:
-    """Return the rows of ``text``, split at the separator that gives a header, or else the most even rows."""
+def _sample(text: str, separator: str) -> list[Row]:
+    return tidy(itertools.islice(_split(text[:100_000], separator, strict=False), 10 * _SAMPLE))
+
+
+def read_table(text: str, is_header: Callable[[Row], bool], sample: bool = False) -> Table:
+    """Return the rows of ``text``, or a ``sample``, split at the separator that gives a header or the most cells."""
     if declared := re.match(r'\s*"?sep=([^\n"])[^\w\n]*(?=\n|\Z)', text, re.IGNORECASE):
         separator, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
     else:
 
         def merit(separator: str) -> tuple[bool, int, int]:
-            rows = tidy(itertools.islice(_split(text[:100_000], separator, strict=False), _SAMPLE))
+            rows = _sample(text, separator)[:_SAMPLE]
             widths = [len(row.cells) for row in rows] if separator != " " or not re.search("[\t;,|]", text) else []
             return any(map(is_header, rows)), sum(n > 1 for n in widths), sum(n > 2 for n in widths)
 
         separator = max("\t;,| ", key=merit)
-    return Table(tidy(_split(text, separator, strict=True)), separator)
+    return Table(_sample(text, separator) if sample else tidy(_split(text, separator, strict=True)), separator)
 
 
 def find_header(table: Table, is_header: Callable[[Row], bool]) -> int | None:
@@ -108,7 +112,7 @@ def decimal_points(cells: list[tuple[int, str]], table: Table) -> list[str]:
     for line, word in numbers:
         if len(re.findall("[.,]", word)) > 1 or doubtful.fullmatch(word) and ("," in word) != commas:
             raise ParseError(
-                f"{shorten(word, 30)} may have a thousands separator. Write numbers with none, and with a decimal point.",
+                f"{shorten(word, 30)} may have a thousands separator. Write numbers with none, and a decimal point.",
                 line=line,
             )
     return [

@@ -11,8 +11,8 @@ from .._text import shorten
 from ..algebra._parser import NUMBER, decimal
 from ..errors import LimitError, LinframeError, ParseError
 from ._formulas import check_size, too_long
+from ._own import NAMESPACE
 
-OWN_NAMESPACE = "urn:sage-linframe:1"
 _NUMERIC = {"value", "size", "volume", "initialAmount", "initialConcentration", "stoichiometry"}
 _BOOLEAN = {"boundaryCondition", "constant", "hasOnlySubstanceUnits", "reversible", "fast"}
 _PACKAGE = re.compile(r"http://www\.sbml\.org/sbml/level3/version\d/(\w+)/version\d+")
@@ -26,10 +26,11 @@ class Outline:
     packages: set[str] = field(default_factory=set)
 
 
-def _check_number(text: str) -> None:
+def check_number(text: str) -> None:
+    """Refuse what is not a number, or one that a float would turn into 0 or infinity."""
     if re.fullmatch(rf"[-+]?{NUMBER}", text):
         if decimal(text) and not 1e-307 < abs(float(text)) < float("inf"):
-            raise LimitError(f"{shorten(text, 30)} is outside the range of SBML's numbers.")
+            raise LimitError(f"{shorten(text, 30)} is outside the range of this format's numbers.")
     elif text.lstrip("+-").lower() not in ("inf", "nan"):
         raise ParseError(f"expected a number but found {shorten(text, 30)!r}.")
 
@@ -58,7 +59,7 @@ class _Scan:
             raise LimitError(f"the nesting of elements is past the limit of {_limits.XML_NESTING:,} levels.")
         if self.operands > 2 * _limits.OPERANDS:
             raise too_long()
-        if namespace == OWN_NAMESPACE:
+        if namespace == NAMESPACE:
             self.outline.kind = attributes.get("kind")
         if self.remarks:
             return
@@ -72,7 +73,7 @@ class _Scan:
     def check(self, attributes: dict[str, str]) -> None:
         for key, value in attributes.items():
             if key in _NUMERIC:
-                _check_number(value.strip())
+                check_number(value.strip())
             elif key in _BOOLEAN and value.strip() not in ("true", "false", "0", "1"):
                 raise ParseError(f"expected true or false for {key} but found {shorten(value, 30)!r}.")
             elif key == "formula":
@@ -87,23 +88,20 @@ class _Scan:
         self.remarks -= tag in ("notes", "annotation")
         if tag == "cn" and not self.remarks:
             for word in "".join(self.words).split() or [""]:
-                _check_number(word)
+                check_number(word)
 
 
-def _refuse_entity(*_: object) -> None:
-    raise ParseError("the file declares an XML entity or an outside DTD, which SBML never needs and we never expand.")
-
-
-def _doctype(name: str, system: str | None, public: str | None, internal: int) -> None:
+def refuse_entities(name: str, system: str | None, public: str | None, internal: int) -> None:
+    """Expat's handler for a DOCTYPE, the only place where an entity can be declared."""
     if system or public or internal:
-        _refuse_entity()
+        raise ParseError("the file has a DOCTYPE, which can declare XML entities. We never expand one: remove it.")
 
 
-def outline(text: str | bytes) -> Outline:
+def outline(text: str) -> Outline:
     """Check that ``text`` is well-formed SBML within the limits."""
     scan = _Scan()
     parser = expat.ParserCreate("utf-8", " ")
-    parser.StartDoctypeDeclHandler = _doctype
+    parser.StartDoctypeDeclHandler = refuse_entities
     parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = scan.start, scan.end, scan.text
     try:
         parser.Parse(text, True)

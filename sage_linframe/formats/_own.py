@@ -1,0 +1,146 @@
+"""What the files that we write have in common. Every later release must read them as this one does."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+from typing import Any
+
+from .._sage import QQ
+from .._text import shorten
+from ..algebra._convert import as_rate, exact
+from ..algebra._labels import Label
+from ..algebra._symbols import Symbols, fresh_name
+from ..crn import ReactionNetwork
+from ..crn._complex import Complex
+from ..crn._syntax import Draft
+from ..errors import ModelError
+from ..graph import KineticGraph
+from ..graph._input import Edge
+
+NAMESPACE = "urn:sage-linframe:1"
+NOWHERE = "∅"
+
+
+def mark(kind: str) -> str:
+    """Return the comment that opens a text file of ours. ``kind`` is ``"network"`` or ``"graph"``."""
+    return f"sage_linframe 1: {kind}"
+
+
+def marked_kind(text: str) -> str | None:
+    found = re.search(rf"^(?:#|//) {mark('(network|graph)')} *$", text, re.MULTILINE)
+    return found[1] if found else None
+
+
+def _decimal(number: Any) -> tuple[int, int] | None:
+    """The digits and the power of ten of a rational that is a finite decimal."""
+    twos, fives = (int(number.denominator().valuation(p)) for p in (2, 5))
+    if number.denominator() != 2**twos * 5**fives:
+        return None
+    digits, power = int(number * 10 ** max(twos, fives)), -max(twos, fives)
+    while digits and digits % 10 == 0:
+        digits, power = digits // 10, power + 1
+    return digits, power
+
+
+def number_text(number: Any) -> str:
+    """Return a number exactly: as a decimal if that is short or the float that it was, and else as a fraction."""
+    number = QQ(exact(number))
+    if (found := _decimal(number)) is None or len(str(found[0])) > max(18, len(str(number))):
+        return str(number)
+    value = Decimal(f"{found[0]}e{found[1]}")
+    return f"{value:f}" if -5 < value.adjusted() < 9 else f"{value:e}".replace("+", "")
+
+
+def short_decimals(number: Any) -> list[str] | None:
+    """Return decimals of at most 15 digits, which survive as floats, whose sum is ``number``; if there are any."""
+    if (found := _decimal(number)) is None:
+        return None
+    digits, sign = str(abs(found[0])), -1 if number < 0 else 1
+    ends = ((k, min(k + 15, len(digits))) for k in range(0, len(digits), 15))
+    parts = (sign * int(digits[a:b]) * QQ(10) ** (found[1] + len(digits) - b) for a, b in ends)
+    return [number_text(part) for part in parts if part] or ["0"]
+
+
+def identifiers(names: Iterable[str], is_reserved: Callable[[str], bool] = lambda word: False) -> dict[str, str]:
+    """Return an ASCII identifier for each name: the name itself where it can be."""
+    spellings = Symbols(names).spellings
+    result = {n: n for n in spellings if n.isascii() and n.isidentifier() and not is_reserved(n)}
+    taken = set(result)
+    for name, spelling in spellings.items():
+        if name not in result:
+            result[name] = fresh_name(spelling + "_" * is_reserved(spelling), taken)
+            taken.add(result[name])
+    return {name: result[name] for name in spellings}
+
+
+def reaction_ids(steps: Iterable[Edge], taken: set[str], is_reserved: Callable[[str], bool]) -> list[str]:
+    """Return an identifier for each step, and add them to ``taken``."""
+    ids: list[str] = []
+    for k, step in enumerate(steps, 1):
+        wanted = step.name if step.name and re.fullmatch(r"[A-Za-z]\w*", step.name, re.ASCII) else f"R{k}"
+        wanted = f"{wanted}_rev" if ids[-1:] == [wanted] else f"R{k}" if is_reserved(wanted) else wanted
+        ids.append(fresh_name(f"{wanted}_{k}" if wanted in taken else wanted, taken))
+        taken.add(ids[-1])
+    return ids
+
+
+def containers(network: ReactionNetwork, taken: set[str]) -> tuple[str, dict[Any, str]]:
+    """Return an identifier for the model, and one for a compartment of each volume, and add them to ``taken``."""
+    homes: dict[Any, str] = {}
+    taken.add(title := fresh_name("network", taken))
+    for size in dict.fromkeys([1, *network._volumes.values()]):
+        homes[size] = fresh_name(f"cell{len(homes) or ''}", taken)
+        taken.add(homes[size])
+    return title, homes
+
+
+def vertex_names(graph: KineticGraph) -> list[str]:
+    """Return the vertices as text, which is all that a file holds."""
+    names: dict[str, None] = {}
+    for name in map(str, graph.vertices()):
+        if not name or name in names or name in graph._symbols:
+            raise ModelError(f"a file names vertices by text, and {shorten(name)!r} would not tell one from the rest.")
+        names[name] = None
+    return list(names)
+
+
+def steps_of(graph: KineticGraph) -> list[Edge]:
+    """Return the edges between the names of the vertices, with ``""`` for the outside."""
+    inner = [Edge(str(edge.source), str(edge.target), edge.label) for edge in graph._channels]
+    inflow = [Edge("", str(vertex), label) for vertex, label in graph._synthesis.items()]
+    return inner + inflow + [Edge(str(vertex), "", label) for vertex, label in graph._degradation.items()]
+
+
+def as_network(model: KineticGraph | ReactionNetwork) -> tuple[ReactionNetwork, str]:
+    """Return the model as a network, of first order if it is a graph, and its kind."""
+    if isinstance(model, ReactionNetwork):
+        return model, "network"
+    names = vertex_names(model)
+    ends = {"": Complex()} | {name: Complex([(name, 1)]) for name in names}
+    steps = [Edge(ends[edge.source], ends[edge.target], edge.label) for edge in steps_of(model)]
+    values = {name: x for name, x in model.values().items() if name in model._used}
+    return ReactionNetwork(Draft(steps, names), values), "graph"  # type: ignore[arg-type]
+
+
+def graph_of(edges: list[Edge], vertices: list[Any], values: dict[str, Any], outside: Any = NOWHERE) -> KineticGraph:
+    """Return the graph in which an edge from ``outside`` is synthesis, and an edge to it degradation."""
+    exchange: dict[str, dict[Any, Label]] = {"synthesis": {}, "degradation": {}}
+    inner = []
+    for edge in edges:
+        if (edge.source == outside) == (edge.target == outside):
+            inner.append(edge)
+        else:
+            kind, vertex = ("synthesis", edge.target) if edge.source == outside else ("degradation", edge.source)
+            label = as_rate(edge.label or f"{kind}_{len(exchange[kind]) + 1}", f"the label of {edge}", edge.line)
+            exchange[kind][vertex] = exchange[kind].get(vertex, Label.number(0)) + label
+    return KineticGraph(inner, vertices, exchange["synthesis"], exchange["degradation"], values)
+
+
+def as_kind(network: ReactionNetwork, kind: str | None) -> Any:
+    """Undo :func:`as_network`, unless the file has since been edited into more than a graph can hold."""
+    if kind != "graph" or network._initial or network._volumes or any(sum(y.values()) > 1 for y in network.complexes()):
+        return network
+    edges = [Edge(next(iter(step.source), ""), next(iter(step.target), ""), step.label) for step in network._steps]
+    return graph_of(edges, network.species(), network.values(), outside="")

@@ -1,0 +1,81 @@
+"""Writing a model. The text is read back and compared before it is saved, so nothing is ever lost in silence."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from .._files import write_atomically
+from .._text import shorten
+from ..crn import ReactionNetwork
+from ..errors import LinframeError, ModelError
+from ..graph import KineticGraph
+from ._antimony import write_antimony
+from ._decoding import decode, file_name
+from ._edges import write_edges
+from ._names import TITLES, format_named, suffix_format
+from ._own import graph_of, steps_of, vertex_names
+from ._reactions import write_reactions
+from ._read import read_text
+from ._sbml_writer import write_sbml
+
+_WRITERS: dict[str | None, Callable[[Any], str]] = {
+    "reactions": write_reactions,
+    "csv": partial(write_edges, separator=","),
+    "tsv": partial(write_edges, separator="\t"),
+    "sbml": write_sbml,
+    "antimony": write_antimony,
+}
+
+
+def _check(model: Any, text: str, format: str) -> None:
+    if isinstance(model, KineticGraph):
+        values = {name: x for name, x in model.values().items() if name in model._used}
+        model = graph_of(steps_of(model), vertex_names(model), values, outside="")
+    try:
+        copy = read_text(decode(text.encode("utf-8", "replace")), format)
+    except LinframeError as error:
+        raise ModelError(f"{TITLES[format]} cannot hold this model: {error.message}") from None
+    if copy != model:
+        before, after = ([*x._symbols, *getattr(x, "_vertices", ())] for x in (model, copy))
+        lost = [name for name in before if name not in after]
+        what = f"the name {shorten(repr(lost[0]))}" if lost else "this model exactly"
+        raise ModelError(f"{TITLES[format]} cannot hold {what}.")
+
+
+def write_model(model: Any, path: str | os.PathLike[str], format: str | None = None) -> None:
+    r"""
+    Write a ``ReactionNetwork`` or ``KineticGraph``, with its values and initial state, to a file.
+
+    The suffix gives the format: ``.txt`` or ``.crn`` for a reaction list, ``.csv`` or ``.tsv`` for an edge list,
+    ``.xml`` or ``.sbml``, or ``.ant``. :func:`read_model` gives the same model back, with a graph's vertices as text.
+    What the format cannot hold is an error, and then the file is untouched.
+
+    EXAMPLES::
+
+        sage: from sage_linframe import *
+        sage: import pathlib, tempfile
+        sage: folder = tempfile.TemporaryDirectory(); path = pathlib.Path(folder.name, "dimer.xml")
+        sage: N = ReactionNetwork(["2 A <-> B : k+, k-", "k+ = 1/3", "A(0) = 0.1"])
+        sage: write_model(N, path)
+        sage: read_model(path) == N
+        True
+        sage: folder.cleanup()
+    """
+    name = file_name(path)
+    if not isinstance(model, KineticGraph | ReactionNetwork):
+        parts = [f"its {part}()" for part in ("network", "graph") if hasattr(model, part)]
+        hint = f" Write {' or '.join(parts)}." if parts else ""
+        raise ModelError(f"expected a ReactionNetwork or a KineticGraph but found {shorten(repr(model))}.{hint}")
+    try:
+        format = suffix_format(name) if format is None else format_named(format)
+        format = "reactions" if format == "crnpy" else format
+        if format is None or format not in _WRITERS:
+            raise ModelError("the name of the file to write must end in .txt, .crn, .csv, .tsv, .xml, .sbml or .ant.")
+        text = _WRITERS[format](model)
+        _check(model, text, format)
+    except LinframeError as error:
+        raise error._at(file=name) from None
+    write_atomically(name, text)
