@@ -37,4 +37,5 @@ class NetworkPictures(Model):
         drawing = diagram(network._graph, network._read_values(values), labels, None)
         drawing.mark_terminal_components()
         classes = count(len(connected_components(drawing.out)), "linkage class", "linkage classes")
-        return drawing.picture([drawing.body(panels=True)], f"a network with {classes}", title)
+        empty = next((v for v, y in enumerate(network._complexes) if not y), None)
+        return drawing.picture([drawing.linkage_classes(empty)], f"a network with {classes}", title)

@@ -15,6 +15,7 @@ from ...algebra._labels import Label
 from ...algebra._values import Point, Values
 from ...errors import LinframeError, ModelError
 from .._balance import steps_of
+from .._data import edge_rate
 from .._structure import connected_components, terminal_components
 from ._geometry import Array
 from ._layout import Pair
@@ -26,7 +27,8 @@ from ._sheet import Frame, Pen, Sheet, caption, column, flowed, framed, painted,
 if TYPE_CHECKING:
     from .._kinetic import KineticGraph
 
-MOST_LABELS = 600
+_MOST_LABELS = 600
+_HUB = 5  # neighbours of the empty complex
 _BLUE, _RED = COLOURS[:2]
 _TERMINAL_COLOURS = (_BLUE, *COLOURS[2:5])
 _FAINT = "#cfcfcf"
@@ -66,10 +68,7 @@ def _mapping(table: Any, what: str, shape: str) -> Mapping[Any, Any]:
 def _rates(graph: KineticGraph, point: Point) -> dict[Pair, Label]:
     """The labels with the numbers put in, but for those that are zero."""
     for edge in graph._channels:
-        try:
-            point.reduced(edge.label)
-        except ModelError as error:
-            raise error._at(line=edge.line, what=f"the label of {edge}") from None
+        edge_rate(edge, point.reduced)
     return {pair: rate for pair, label in graph._labels.items() if (rate := label.at(point.rationals))}
 
 
@@ -86,15 +85,16 @@ class Diagram:
         self.notes: list[Sheet] = []
         self.scene = Scene([Node((self.key.short(("vertex", v), name_words(v)),)) for v in graph._vertices])
         self.rates: dict[Pair, Label] = {}
+        self._crowded = False
         self._stubs: dict[int, int] = {}
         rates = _rates(graph._closed if exchange else graph, graph._point(values))
-        if labels and len(rates) > MOST_LABELS:
+        if labels and len(rates) > _MOST_LABELS:
             self.notes.append(_note(f"The labels of the {len(rates):,} edges are left out."))
         for (i, j), rate in rates.items():
             if max(i, j) == self.size and min(i, j) not in self._stubs:
                 self._stubs[min(i, j)] = len(self.scene.nodes)
                 self.scene.nodes.append(Node((formula(r"\emptyset", "0"),), None))
-            shown = (self.label(rate),) if labels and len(rates) <= MOST_LABELS else ()
+            shown = (self.label(rate),) if labels and len(rates) <= _MOST_LABELS else ()
             self.rates[self._pair(i, j)], self.scene.links[self._pair(i, j)] = rate, Link(shown)
         self.out: list[list[int]] = [[] for _ in range(self.size)]
         for i, j in rates:
@@ -204,23 +204,31 @@ class Diagram:
         factors = [*self.product(steps, _RED), caption(formula(r"\neq", "!=")), *self.product(back, _BLUE)]
         return flowed(factors, 400, (1, 2))
 
-    def body(self, panels: bool = False) -> Sheet:
-        """The graph itself. With ``panels``, each connected piece is on a ground of its own."""
-        pieces = self.scene.pieces()
-        fits = [fitted(piece) for piece in pieces]
-        if any(piece is not fit[0] for piece, fit in zip(pieces, fits)):
-            self.notes.append(_note("Labels are left out where there is no room for them."))
-        parts = [drawn(*fit) for fit in fits]
-        if panels and self.scene.positions is None:
-            self.notes.append(_legend(_PANEL, "linkage class"))
-            return packed([framed(part, _PANEL, 8) for part in parts], 7)
-        return packed(parts, 24)
+    def _pieces(self, scene: Scene) -> list[Sheet]:
+        sheets = []
+        for piece in scene.pieces():
+            shown, placement = fitted(piece)
+            sheets.append(drawn(shown, placement))
+            self._crowded |= shown is not piece
+        return sheets
+
+    def body(self) -> Sheet:
+        return packed(self._pieces(self.scene), 24)
+
+    def linkage_classes(self, empty: int | None) -> Sheet:
+        """Each class is on a ground of its own. The ``empty`` complex is repeated if many reactions meet there."""
+        classes = self.scene.pieces()
+        self.notes.append(_legend(_PANEL, "linkage class"))
+        if empty is not None and len({frozenset(pair) for pair in self.rates if empty in pair}) > _HUB:
+            classes = [scene.untied(self.scene.nodes[empty]) for scene in classes]
+            self.notes.append(_note("every ∅ is the same complex"))
+        return packed([framed(packed(self._pieces(scene), 16), _PANEL, 8) for scene in classes], 7)
 
     def picture(self, parts: Sequence[Sheet], subject: str, title: Any) -> Picture:
         """Return ``parts``, one above the other, between the title and the key."""
         stack = [*([] if title is None else [caption(plain(str(title), 13))]), *parts]
-        if self.notes:
-            stack.append(flowed(self.notes, max(260, *(part.width for part in parts)), (14, 3)))
+        if notes := self.notes + [_note("Labels are left out where there is no room for them.")] * self._crowded:
+            stack.append(flowed(notes, max(260, *(part.width for part in parts)), (14, 3)))
         used = {words.text for part in parts for _, words in part.texts}
         if key := [
             row([caption(tag), caption(words)], 8) for tag, words in self.key.entries.values() if tag.text in used

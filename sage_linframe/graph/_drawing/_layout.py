@@ -80,6 +80,9 @@ def _shape(graph: Any) -> Array:
         return lattice * [1, -1]
     # Each drawing comes with how much its regularity is worth, in crossings.
     drawings = [(0.0, _relaxed(start, distances)) for start in _starts(distances)]
+    drawings += [
+        (0.0, points) for points in (_radial(graph, distances), _relaxed(_radial(graph, distances), distances))
+    ]
     if tour:
         drawings.append((0.6, _polygon(size)[np.argsort(tour)]))
     if (flat := _barycentric(graph)) is not None:
@@ -115,6 +118,18 @@ def _barycentric(graph: Any) -> Array | None:
     system, known = np.diag(adjacency.sum(1)) - adjacency, np.zeros((len(graph), 2))
     system[rim], known[rim] = np.eye(len(graph))[rim], _polygon(len(rim))
     return np.linalg.solve(system, known)
+
+
+def _radial(graph: Any, distances: Array) -> Array:
+    """Rings round the most central vertex, with the leaves of a breadth-first tree at equal angles."""
+    centre = int(distances.sum(1).argmin())
+    tree = networkx.bfs_tree(graph, centre)
+    angles, leaves = np.zeros(len(graph)), 0
+    for v in networkx.dfs_postorder_nodes(tree, centre):
+        angles[v] = angles[list(tree[v])].mean() if tree[v] else leaves
+        leaves += not tree[v]
+    radii = distances[centre] + (distances[centre] > 0) * max(0, len(tree[centre]) / 12 - 1)
+    return directions(-2 * np.pi * angles / leaves) * radii[:, None]
 
 
 def _starts(distances: Array) -> Iterator[Array]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Context, Decimal
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
@@ -13,7 +13,7 @@ from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from ..._text import shorten
+from ..._text import latex_text, shorten
 from ...algebra._convert import exact
 from ...algebra._labels import Label, Terms
 from ...algebra._symbols import Symbols
@@ -23,14 +23,15 @@ SIZE = 11.0
 SMALL = 9.0
 _FAMILY = "STIXGeneral"
 _RULER_DPI = 288
-_LONGEST = 150  # characters of a name or a label
-_WIDEST = 150  # beyond this, a name or a label goes into the key
+_LONGEST = 120  # characters of a name or a label
+_WIDEST = 190  # beyond this, a name or a label goes into the key
 
 
 class Words(NamedTuple):
     """One line of text, as matplotlib takes it, and the room that it needs."""
 
     text: str
+    source: str  # the same in plain text
     math: bool
     family: str
     size: float
@@ -43,6 +44,9 @@ class Words(NamedTuple):
         """Return the options of a matplotlib ``Text``."""
         font = {"fontfamily": self.family, "fontsize": self.size, "math_fontfamily": "stix"}
         return font | {"color": self.colour, "parse_math": self.math, "usetex": False}
+
+    def write_in(self, artist: Text) -> None:
+        artist.set(text=self.text, **self.style())
 
 
 Block = tuple[Words, ...]  # lines, centred one above the other
@@ -90,7 +94,7 @@ def plain(text: str, size: float = SIZE) -> Words:
     family = next((family for family in _families() if _covers(family, text)), None)
     if family is None:
         text = shorten("".join(c if _covers(_FAMILY, c) else f"<U+{ord(c):04X}>" for c in text), _LONGEST)
-    return _measured(Words(text, False, family or _FAMILY, size))
+    return _measured(Words(text, text, False, family or _FAMILY, size))
 
 
 @lru_cache(maxsize=4096)
@@ -99,7 +103,7 @@ def formula(latex: str, text: str, size: float = SIZE) -> Words:
     if len(text) <= _LONGEST and _covers(_FAMILY, latex):
         try:
             # mathtext alone takes an ampersand as it is.
-            return _measured(Words("$" + latex.replace(r"\&", "&") + "$", True, _FAMILY, size))
+            return _measured(Words("$" + latex.replace(r"\&", "&") + "$", text, True, _FAMILY, size))
         except (ValueError, RecursionError):
             pass
     return plain(text, size)
@@ -133,8 +137,20 @@ def number_latex(number: Any, digits: int = 3) -> str:
     return ("" if mantissa == "1" else mantissa + r"{\times}") + f"10^{{{power}}}"
 
 
-def number_words(number: Any, colour: str = INK, prefix: str = "") -> Words:
-    return formula(prefix + number_latex(number), f"{prefix}{_decimal(number, 3)}", SMALL)._replace(colour=colour)
+def number_words(number: Any, colour: str = INK) -> Words:
+    return formula(number_latex(number), str(_decimal(number, 3)), SMALL)._replace(colour=colour)
+
+
+def equation(latex: str, name: str, number: Any) -> Words:
+    return formula(f"{latex} = {number_latex(number, 4)}", f"{name} = {_decimal(number, 4)}")
+
+
+def joined(parts: Sequence[Words]) -> Words:
+    """Return the parts on one line, with commas between them."""
+    if len(parts) == 1:
+        return parts[0]
+    latex = r",\ ".join(part.text[1:-1] if part.math else latex_text(part.text) for part in parts)
+    return formula(latex, ", ".join(part.source for part in parts))
 
 
 def _term(powers: Mapping[str, int], size: Any, names: Mapping[str, str], inexact: bool) -> tuple[list[str], list[str]]:

@@ -104,17 +104,19 @@ def _bend(vertices: Array, i: int, j: int, lane: float) -> float:
     """Zero if the straight way is clear, and otherwise the slightest bend that passes the fewest vertices."""
     others = np.delete(vertices, [i, j], axis=0)
 
-    def hits(bend: float) -> int:
+    def hits(bend: float) -> tuple[int, int]:
+        """The vertices that it touches, and those that it leaves no room for a label beside."""
         curve = _curve(vertices[i, :2], vertices[j, :2], bend, 9 if bend else 2)
-        return int((segment_gaps(others, curve[:-1], curve[1:]) < lane + 2).any(1).sum())
+        gaps = segment_gaps(others, curve[:-1], curve[1:]).min(1) - lane
+        return int((gaps < 2).sum()), int((gaps < 24).sum())
 
-    return min((0, *_BENDS), key=hits) if hits(0) else 0
+    return min((0, *_BENDS), key=hits) if hits(0)[0] else 0
 
 
 def _from_rim(path: Array, box: Array, least: float) -> Array:
     """The part of ``path`` after it leaves the box in which it starts, and has run for ``least``."""
     heading = np.abs(path[1] - path[0]) / lengths(path[1] - path[0])
-    half = np.maximum(box[2:] + _CLEAR, min(least, 0.22 * lengths(path[-1] - path[0])) * heading)
+    half = np.maximum(box[2:] + _CLEAR, min(least, 36, 0.22 * lengths(path[-1] - path[0])) * heading)
     first = max(1, int((np.abs(path - box[:2]) > half).any(1).argmax()))
     inside, step = path[first - 1], path[first] - path[first - 1]
     share = ((half - np.sign(step) * (inside - box[:2])) / np.maximum(np.abs(step), 1e-9)).min()

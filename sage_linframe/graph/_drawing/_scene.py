@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -62,6 +63,14 @@ class Scene:
             links = {(new[i], new[j]): self.links[i, j] for i in members for j in out[i]}
             pieces.append(Scene([self.nodes[v] for v in members], links))
         return pieces
+
+    def untied(self, hub: Node) -> Scene:
+        """Return the scene with a copy of ``hub`` for each of its neighbours, if it is here."""
+        v = next((v for v, node in enumerate(self.nodes) if node is hub), None)
+        neighbours = dict.fromkeys(j if i == v else i for i, j in self.links if v in (i, j))
+        copies: dict[int, Any] = {u: len(self.nodes) + k - 1 if k else v for k, u in enumerate(neighbours)}
+        links = {(copies[j] if i == v else i, copies[i] if j == v else j): x for (i, j), x in self.links.items()}
+        return Scene(self.nodes + [hub] * (len(copies) - 1), links) if copies else self
 
     def unlabelled(self) -> Scene:
         return replace(self, links={pair: Link((), link.pen) for pair, link in self.links.items()})

@@ -75,10 +75,11 @@ def row(parts: Sequence[Sheet], gap: float) -> Sheet:
 
 def column(parts: Sequence[Sheet], gap: float, align: float = 0.5) -> Sheet:
     """Stack ``parts`` from the top down: on the left if ``align`` is 0, and centred if it is 0.5."""
-    sheet = Sheet(max(part.width for part in parts), -gap)
-    for part in reversed(parts):
-        sheet.paste(part, (sheet.width - part.width) * align, sheet.height + gap)
-        sheet.height += gap + part.height
+    top = sum(part.height + gap for part in parts) - gap
+    sheet = Sheet(max(part.width for part in parts), top)
+    for part in parts:
+        sheet.paste(part, (sheet.width - part.width) * align, top - part.height)
+        top -= part.height + gap
     return sheet
 
 
