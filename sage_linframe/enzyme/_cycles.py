@@ -15,7 +15,7 @@ from typing import Any
 from .._text import listing
 from ..algebra._linear import Echelon
 from ..errors import ModelError, NotApplicableError
-from ..graph._structure import terminal_components
+from ..graph._structure import reachable, terminal_components
 from ._mechanism import Change, Step, combined
 
 
@@ -54,13 +54,22 @@ def refuse_fast_turnover(size: int, steps: Sequence[Step]) -> None:
             )
 
 
+def _successors(size: int, steps: Iterable[Step]) -> list[list[int]]:
+    out: list[list[int]] = [[] for _ in range(size)]
+    for step in steps:
+        out[step.source].append(step.target)
+    return out
+
+
+def accessible(size: int, steps: Iterable[Step]) -> set[int]:
+    """Return the forms that the free enzyme can reach. The others stay empty."""
+    return set(reachable(_successors(size, steps), 0))
+
+
 def recurrent(size: int, steps: Iterable[Step], numbers: Mapping[str, Any]) -> list[Step]:
     """Return the steps that carry flux at steady state, where some symbols have the rational ``numbers``."""
     live = [step for step in steps if step.rate(lambda label: label.at(numbers))]
-    out: list[list[int]] = [[] for _ in range(size)]
-    for step in live:
-        out[step.source].append(step.target)
-    occupied = {i for component in terminal_components(out) for i in component}
+    occupied = accessible(size, live) & {i for part in terminal_components(_successors(size, live)) for i in part}
     return [step for step in live if step.source in occupied]
 
 
@@ -110,8 +119,8 @@ class Stoichiometry:
     def overall_reaction(self) -> Change:
         if self.rank == 0:
             raise NotApplicableError(
-                "no cycle of the mechanism makes or uses up a species at steady state, so every rate is zero. "
-                "fractions() gives the share of each form."
+                "no cycle of the mechanism makes or uses up a species at steady state, so there is no rate law. "
+                "Write the substrates and products in the reactions; fractions() gives the share of each form."
             )
         if self.rank > 1:
             raise NotApplicableError(

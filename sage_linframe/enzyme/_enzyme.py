@@ -17,7 +17,7 @@ from ..algebra._model import Model, numbers_key
 from ..algebra._symbols import Symbols
 from ..algebra._values import Point, Values, read_values
 from ..crn import ReactionNetwork
-from ..errors import ModelError
+from ..errors import ModelError, NotApplicableError
 from ..graph import KineticGraph
 from ..graph._input import Edge
 from ._assay import Assay, at_zero
@@ -113,6 +113,15 @@ class Enzyme(Model):
 
     def _species(self, key: Any) -> str:
         return self._network._symbols.select([*self._ligands, *self._forms]).resolve(key, "species")
+
+    def _reacting(self, key: Any) -> str:
+        """A species whose changes the steps record."""
+        if (name := self._species(key)) not in self._network._species:
+            raise NotApplicableError(
+                f"[{shorten(name)}] appears only in labels, so the steps do not say which of them make or use it. "
+                "Write it in the reactions, as in E + S -> ES : k1."
+            )
+        return name
 
     def _ligand(self, key: Any) -> str:
         if (name := self._species(key)) in self._forms:
@@ -231,7 +240,7 @@ class Enzyme(Model):
             sage: enzyme.rate("S", {"k1": 2, "k2": 1, "k3": 3, "k4": 1, "S": 1, "P": 0})
             -1
         """
-        name, point = self._species(species), self._point(values)
+        name, point = self._reacting(species), self._point(values)
         return point.finish(self._state(point).rate(name))
 
     def initial_rate(self, species: str, values: Values | None = None) -> Any:
@@ -275,7 +284,7 @@ class Enzyme(Model):
         """
         if hasattr(species, "items"):
             raise ModelError("the first argument is a species. Pass numbers as rate_law(values=...).")
-        name = None if species is None else self._species(species)
+        name = None if species is None else self._reacting(species)
         return rate_law(self._assay(values), self._stoichiometry, name, cleland)
 
     # Kinetic constants
@@ -330,7 +339,7 @@ class Enzyme(Model):
             sage: models.ordered_bi_bi().is_hyperbolic("A"), models.random_bi_bi().is_hyperbolic("A")
             (True, False)
         """
-        name = self._ligand(reactant)
+        name = self._reacting(self._ligand(reactant))
         return self._assay(values).uptake(name).is_hyperbolic(name)
 
     def inhibition(
@@ -355,7 +364,7 @@ class Enzyme(Model):
         names = [self._ligand(name) for name in (inhibitor, varied, *others)]
         if len(set(names)) < len(names):
             raise ModelError("the inhibitor, the varied substrate and the saturating ligands must all be different.")
-        return inhibition(self._assay(values), names[0], names[1], names[2:])
+        return inhibition(self._assay(values), names[0], self._reacting(names[1]), names[2:])
 
     # Manners
 

@@ -71,6 +71,16 @@ def _wrapped(text: str, indent: str) -> list[str]:
     return textwrap.wrap(text, _WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
 
 
+def _built_up(head: str, top: list[str], bottom: list[str]) -> list[str]:
+    """The lines of a fraction, with ``head`` before its bar."""
+    margin = " " * len(head)
+    if bottom == ["1"]:
+        return [head + top[0], *(margin + line for line in top[1:])]
+    width = max(map(len, top + bottom))
+    top, bottom = ([side[0].center(width).rstrip()] if len(side) == 1 else side for side in (top, bottom))
+    return [*(margin + line for line in top), head + "-" * width, *(margin + line for line in bottom)]
+
+
 def _stacked(words: Sequence[str]) -> str:
     rows = [[" ".join(words[k : k + _ROW])] for k in range(0, len(words), _ROW)]
     return " ".join(words) if len(words) <= _ROW + 1 else latex_rows(rows, "l")
@@ -149,14 +159,8 @@ class RateLaw(Record):
 
     def _repr_(self) -> str:
         head = f"{'v' if self.species is None else f'(d[{self.species}]/dt)'}/E_total = "
-        top, bottom = map(_lines, self._words(False))
-        width = max(map(len, top + bottom))
-        top, bottom = (
-            [line.center(width).rstrip() for line in side] if len(side) == 1 else side for side in (top, bottom)
-        )
-        margin = " " * len(head)
         lines = [] if self.reaction is None else [f"Rate law of {self.reaction}"]
-        lines += [*(margin + line for line in top), head + "-" * width, *(margin + line for line in bottom)]
+        lines += _built_up(head, *map(_lines, self._words(False)))
         lines += [line for name, x in self.constants.items() for line in _wrapped(f"{name} = {x}", "    ")]
         return "\n".join(lines + [line for note in self.notes for line in _wrapped(note, "")])
 
@@ -164,4 +168,5 @@ class RateLaw(Record):
         self._symbols.ring  # noqa: B018 -- after unpickling, this gives the ring its LaTeX names
         rate = "v" if self.species is None else rf"d[{latex_text(self.species)}]/dt"
         top, bottom = map(_stacked, self._words(True))
-        return rf"\frac{{{rate}}}{{E_{{\mathrm{{total}}}}}} = \frac{{{top}}}{{{bottom}}}"
+        law = top if bottom == "1" else rf"\frac{{{top}}}{{{bottom}}}"
+        return rf"\frac{{{rate}}}{{E_{{\mathrm{{total}}}}}} = {law}"

@@ -84,9 +84,10 @@ def rate_law(assay: Assay, whole: Stoichiometry, species: str | None, in_constan
         ligand, number = next(iter(reactions.changes.items())) if species is None else (species, 1)
         return _in_rate_constants(assay.law(ligand, number, assay.absent), 1, assay, caption, {})
     cleland = Cleland(assay, whole)
-    law, number = cleland.law(assay.absent), 1 if species is None else reactions.changes[species]
+    number = 1 if species is None else reactions.changes[species]
     notes += cleland.notes
-    if found := rewritten(law, cleland):
+    if found := rewritten(cleland.law(assay.absent), cleland):
         return _in_kinetic_constants(found, number, assay, caption)
     notes.append("The law does not have Cleland's form, so its coefficients are given in the rate constants.")
+    law = assay.law(*next(iter(reactions.changes.items())), assay.absent)
     return _in_rate_constants(law, number, assay, caption, cleland.values())

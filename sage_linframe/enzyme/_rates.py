@@ -19,7 +19,7 @@ from ..errors import NotApplicableError
 from ..graph._kernel import kernel_vector
 from ..graph._structure import connected_components, terminal_components
 from ..graph._weights import Weights, weights_of
-from ._cycles import contents, net_change
+from ._cycles import accessible, contents, net_change
 from ._mechanism import Step
 
 
@@ -38,10 +38,13 @@ class SteadyState:
 
     def __init__(self, forms: Sequence[str], steps: Sequence[Step], point: Point) -> None:
         self.forms, self.domain = forms, point.domain
+        rated = [(step, x) for step in steps if (x := step.rate(point.rate))]
+        reached = accessible(len(forms), (step for step, _ in rated))
+        rated = [(step, x) for step, x in rated if step.source in reached]
         self.held = contents(len(forms), (step for step in steps if step.fast))
-        self.slow = [(step, x) for step in steps if not step.fast and (x := step.rate(point.rate))]
-        fast = fast_graph(len(forms), steps, point)
-        pools = connected_components(fast.out)
+        self.slow = [(step, x) for step, x in rated if not step.fast]
+        fast = fast_graph(len(forms), [step for step, _ in rated], point)
+        pools = [pool for pool in connected_components(fast.out) if pool[0] in reached]
         home = {form: k for k, pool in enumerate(pools) for form in pool}
         share: dict[int, Any] = {}
         for pool in pools:
@@ -54,7 +57,10 @@ class SteadyState:
             share.update(zip(pool, shares[0]))
         edges = ((home[step.source], home[step.target], x * share[step.source]) for step, x in self.slow)
         slow = weights_of(len(pools), edges, self.domain)
-        self.states = [[y[home[i]] * share[i] for i in range(len(forms))] for y in _kernels(slow)]
+        zero = self.domain(0)
+        self.states = [
+            [y[home[i]] * share[i] if i in home else zero for i in range(len(forms))] for y in _kernels(slow)
+        ]
 
     def _not_unique(self) -> NotApplicableError:
         traps = (f"{{{listing((name for name, x in zip(self.forms, state) if x), 3)}}}" for state in self.states)
