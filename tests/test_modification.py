@@ -13,6 +13,7 @@ from sage_linframe import (
     ModificationSystem,
     NotApplicableError,
     ReactionNetwork,
+    TooLargeError,
     UncouplingError,
     _sage,
     models,
@@ -267,3 +268,27 @@ def test_manners():
     assert system != ModificationSystem(CYCLE, ["F", "E"])
     assert r"\mathrm{ES}" in latex(system)
     _sage.load("misc.sage_unittest", "TestSuite")(system).run(raise_on_failure=True)
+
+
+@pytest.mark.parametrize("question", ["parametrisation", "enzyme_equations", "modform_distribution"])
+def test_generalised_symbols_stand_for_the_generalised_constants(question):
+    system = ModificationSystem([CYCLE[0], "F + P <-> FP -> FS <-> F + S : p, q, r, s, t"], ["E", "F"])
+    values = VALUES | {"s": 7, "t": 4}
+    K, c = system.michaelis_constants(values), system.catalytic_efficiencies(values)
+    numbers = {"K_ES": K["E", "S", "ES"], "K_FP": K["F", "P", "FP"], "K_FS_P": K["F", "P", "FS"]}
+    numbers |= {"K_FS_S": K["F", "S", "FS"], "c_E_S_P": c["E", "S", "P"], "c_F_P_S": c["F", "P", "S"]}
+    short, full = getattr(system, question)(generalised=True), getattr(system, question)(values)
+    for key in range(2) if question == "enzyme_equations" else full:
+        ratio = short[key].subs(**numbers) / short[key].parent().fraction_field()(full[key])
+        assert ratio in QQ if question == "enzyme_equations" else ratio == 1
+
+
+def test_formulas_that_are_too_long_are_refused_with_a_way_that_works():
+    for system in (models.multisite_phosphorylation(32), models.phosphorylation_and_methylation()):
+        with pytest.raises(TooLargeError, match="generalised=True"):
+            system.parametrisation()
+        assert len(system.parametrisation(generalised=True)) == len(system.network().species())
+    shared = {"order": "sequential", "shared_constants": True}
+    alike = ModificationSystem.from_sites(24, {"E": {"adds": "P", **shared}, "F": {"removes": "P", **shared}})
+    formulas = [alike.parametrisation()[name] for name in alike.modforms()[:3]]
+    assert formulas[0] * formulas[2] == formulas[1] ** 2

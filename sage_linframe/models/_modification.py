@@ -60,6 +60,10 @@ def multisite_phosphorylation(
     return ModificationSystem(ReactionNetwork(lines, values, initial), ["E", "F"])
 
 
+def _power_of_ten_above(number: Any) -> Any:
+    return QQ(10) ** len(str(number.floor()))
+
+
 def multistable_phosphorylation(sites: int) -> ModificationSystem:
     r"""
     Return the sequential cycle with rational constants and totals at which it has many positive steady states.
@@ -81,15 +85,15 @@ def multistable_phosphorylation(sites: int) -> ModificationSystem:
     rest = 1 - u ** (n + 1) - target
     between = [roots[0] * 3 / 4, *(root * 3 / 2 for root in roots)]
     needed = max(2 * abs(rest(x) / target(x)) for x in between)
-    substrate = QQ(10)
-    while substrate <= needed:
-        substrate *= 10
+    substrate = _power_of_ten_above(needed)
+    gaps = [rest.monomial_coefficient(u**i) for i in range(1, n + 1)]
+    # This leaves the steady states where they are, but slow binding would make more of them unstable.
+    binding = _power_of_ten_above(max(map(abs, gaps)))
     values: dict[str, Any] = {}
-    for i in range(1, n + 1):
-        gap = rest.monomial_coefficient(u**i)
+    for i, gap in enumerate(gaps, 1):
         kinase, phosphatase = substrate / (1 + max(gap, 0)), substrate / (1 + max(-gap, 0))
-        values |= {f"a{i - 1}": 2, f"b{i - 1}": kinase, f"c{i - 1}": kinase}
-        values |= {f"p{i}": 2, f"q{i}": phosphatase, f"r{i}": phosphatase}
+        values |= {f"a{i - 1}": binding, f"b{i - 1}": (binding - 1) * kinase, f"c{i - 1}": kinase}
+        values |= {f"p{i}": binding, f"q{i}": (binding - 1) * phosphatase, f"r{i}": phosphatase}
     return multisite_phosphorylation(n, values=values, initial={"E": 1, "F": 1, "S0": substrate})
 
 

@@ -9,11 +9,13 @@ flow out to E + P is a generalised catalytic efficiency.
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import Any, NamedTuple
 
 from .._text import listing, shorten
 from ..algebra._fractions import fraction, total
 from ..algebra._labels import Label
+from ..algebra._symbols import Symbols
 from ..algebra._values import Point
 from ..crn import ReactionNetwork
 from ..errors import LinframeError, NotApplicableError
@@ -80,6 +82,26 @@ def generalised_constants(network: ReactionNetwork, roles: Roles, rows: Rows) ->
         found.affinities.update({(str(enzyme), modform, roles.bound[v]): x for v, x in held.items()})
         found.efficiencies.update({(enzyme, modform, roles.free[v][1]): x for v, x in flows.items()})
     return found
+
+
+def abbreviated(constants: Constants, symbols: Symbols) -> tuple[Constants, list[str]]:
+    """Return the constants with a new symbol for each that is not a number, and those symbols."""
+    sources = Counter(intermediate for _, _, intermediate in constants.affinities)
+    michaelis = {
+        (enzyme, modform, name): f"K_{name}" if sources[name] == 1 else f"K_{name}_{modform}"
+        for (enzyme, modform, name), label in constants.affinities.items()
+        if label.names
+    }
+    catalytic = {
+        (enzyme, source, target): f"c_{enzyme}_{source}_{target}"
+        for (enzyme, source, target), label in constants.efficiencies.items()
+        if label.names and enzyme is not None
+    }
+    names = symbols.fresh([*michaelis.values(), *catalytic.values()])
+    labels = map(Label.symbol, names)
+    affinities = constants.affinities | {key: next(labels) ** -1 for key in michaelis}
+    efficiencies = constants.efficiencies | {key: next(labels) for key in catalytic}
+    return Constants(affinities, efficiencies, constants.substrates), names
 
 
 def _from_source(

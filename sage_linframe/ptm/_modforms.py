@@ -8,13 +8,15 @@ enzymes. The substrate's total fixes the factor, and the total of each enzyme is
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .._text import listing, shorten
 from ..algebra._fractions import common_denominator, fraction, parts, total
+from ..algebra._ideals import variable_positions
 from ..algebra._values import Point
-from ..errors import NotApplicableError
+from ..errors import NotApplicableError, TooLargeError
 from ..graph._kernel import kernel_vector
 from ..graph._structure import terminal_components
 from ..graph._weights import Weights, weights_of
@@ -22,6 +24,50 @@ from ._intermediates import Constants
 from ._roles import Roles
 
 Shape = dict[str, Any]  # the species of one substrate, up to a common factor; its first modform comes first
+
+_MOST_TERMS = 10**6  # bringing more to lowest terms takes many minutes
+
+
+def _too_large() -> TooLargeError:
+    return TooLargeError(
+        f"the formulas would have more than {_MOST_TERMS:,} terms. Give values to more of the constants, or pass "
+        "generalised=True to keep each generalised constant as one symbol. graph().circuit() expands nothing."
+    )
+
+
+def _chain_terms(graph: Weights) -> int:
+    """About how many terms the ratios along reversible edges multiply out to. Only those with new symbols count."""
+    seen: set[int] = set()
+    terms, reached = 1, {0}
+    for i, row in enumerate(graph.out):
+        for j, label in row.items():
+            if j not in reached and i in graph.out[j]:
+                reached.add(j)
+                ratio = parts(fraction(label, graph.out[j][i]))
+                if len(used := set(variable_positions(ratio)) - seen) > 1:
+                    terms *= max(p.number_of_terms() for p in ratio)
+                seen |= used
+    return terms
+
+
+def _kernel(graph: Weights) -> list[Any]:
+    if len(graph) == 1:
+        return [graph.domain(1)]
+    if graph.symbolic and _chain_terms(graph) * len(graph) > _MOST_TERMS:
+        raise _too_large()
+    try:
+        kernel = kernel_vector(graph)
+    except TooLargeError:
+        raise _too_large() from None
+    if graph.symbolic and sum(x.number_of_terms() for x in kernel) > _MOST_TERMS:
+        raise _too_large()
+    return kernel
+
+
+def _product_terms(polynomials: Sequence[Any]) -> int:
+    """A bound on the number of terms in a product."""
+    size, degree = len(variable_positions(polynomials)), sum(int(p.degree()) for p in polynomials)
+    return min(math.prod(p.number_of_terms() for p in polynomials), math.comb(degree + size, size))
 
 
 def modform_graph(roles: Roles, constants: Constants, point: Point, enzymes: Mapping[str, Any]) -> Weights:
@@ -54,7 +100,7 @@ def modform_shapes(roles: Roles, constants: Constants, graph: Weights, need_firs
                 f"steady state all of this substrate is in {listing(names[v] for v in kept)}. "
                 "Add the steps back, or use graph().steady_state()."
             )
-        kernel = kernel_vector(substrate.restricted(kept)) if len(kept) > 1 else [graph.domain(1)]
+        kernel = _kernel(substrate.restricted(kept))
         shapes.append(dict.fromkeys(names, graph.domain(0)) | {names[v]: x for v, x in zip(kept, kernel)})
     return shapes
 
@@ -87,6 +133,9 @@ def enzyme_equations(
         for enzyme, terms in sums.items():
             if held := [x for name, x in amounts.items() if roles.intermediates.get(name) == enzyme]:
                 terms.append(fraction(totals[next(iter(shape))] * total(held), whole))
+    for terms in sums.values():
+        if len(terms) > 2 and _product_terms([parts(x)[1] for x in terms]) > _MOST_TERMS:
+            raise _too_large()
     return [parts(fraction(total(terms)))[0] for terms in sums.values()]
 
 

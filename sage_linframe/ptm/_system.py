@@ -17,6 +17,7 @@ from ..algebra._convert import as_label, exact
 from ..algebra._fractions import fraction, total
 from ..algebra._labels import Label
 from ..algebra._model import Model
+from ..algebra._symbols import Symbols
 from ..algebra._values import Point, Values, read_values
 from ..crn import ReactionNetwork
 from ..crn._states import SteadyStates
@@ -24,9 +25,13 @@ from ..errors import LinframeError, ModelError, NotApplicableError
 from ..graph import KineticGraph
 from ..graph._input import Edge
 from . import _modforms
-from ._intermediates import Constants, generalised_constants, reactions_at, stranded, substrates
+from ._intermediates import Constants, abbreviated, generalised_constants, reactions_at, stranded, substrates
 from ._roles import find_roles
 from ._sites import draft_of_sites
+
+
+def _extended(symbols: Symbols, names: Sequence[str]) -> Symbols:
+    return symbols.select([*symbols, *names]) if names else symbols
 
 
 class ModificationSystem(Model):
@@ -109,18 +114,23 @@ class ModificationSystem(Model):
     def _constants(self, point: Point) -> Constants:
         return generalised_constants(self._network, self._roles, reactions_at(self._network, point))
 
-    def _point(self, values: Values | None, species: Sequence[str]) -> Point:
-        """The point for a formula in the constants and in ``species``, to which ``values`` may give numbers too."""
-        numbers = read_values(self._symbols, values)
+    def _first_level(self, values: Values | None, generalised: bool) -> tuple[Constants, Point]:
+        """The generalised constants, and the point of ``values``, which has any symbols that stand for them."""
+        point = Point(self._symbols, read_values(self._symbols, values), self._network._graph._inexact)
+        constants, names = self._constants(point), list[str]()
+        if generalised:
+            constants, names = abbreviated(constants, self._symbols)
+        return constants, Point(_extended(self._symbols, names), point.numbers, point.inexact)
+
+    def _only(self, point: Point, species: Sequence[str]) -> None:
+        """Refuse numbers for species other than ``species``, and any that are not positive."""
+        numbers = point.numbers
         for name in numbers:
             if name in self._network._species and name not in species:
-                raise ModelError(
-                    f"{shorten(name)} cannot be given a value here. Of the species, {listing(species)} can."
-                )
+                able = f"Of the species, {listing(species)} can." if species else "Totals go in initial."
+                raise ModelError(f"{shorten(name)} cannot be given a value here. {able}")
             if name in species and numbers[name] <= 0:
                 raise ModelError(f"the concentration of {shorten(name)} is {numbers[name]}, and must be positive.")
-        needed = self._symbols.select([*self._network._constants, *species])
-        return Point(self._symbols, numbers, self._network._graph._inexact, needed)
 
     def _shapes(self, constants: Constants, point: Point, need_first: bool = False) -> list[_modforms.Shape]:
         enzymes = self._free_enzymes(point)
@@ -305,11 +315,13 @@ class ModificationSystem(Model):
         """
         return self._graph
 
-    def parametrisation(self, values: Values | None = None) -> dict[str, Any]:
+    def parametrisation(self, values: Values | None = None, *, generalised: bool = False) -> dict[str, Any]:
         r"""
         Return each species at steady state, in terms of the free enzymes and the first modform of each substrate.
 
-        ``values`` may give numbers to those too.
+        ``values`` may give numbers to those too. With ``generalised=True``, each generalised constant that is not a
+        number stays one symbol, which keeps the formulas short: ``K_Y`` is the Michaelis constant of the intermediate
+        ``Y`` (``K_Y_S`` if several modforms lead to it), and ``c_E_S_P`` the efficiency of ``E`` from ``S`` to ``P``.
 
         EXAMPLES::
 
@@ -317,10 +329,13 @@ class ModificationSystem(Model):
             sage: system = models.multisite_phosphorylation(1)
             sage: system.parametrisation({"a0": 2, "b0": 1, "c0": 1, "p1": 4, "q1": 1, "r1": 1})
             {'E': E, 'ES0': E*S0, 'F': F, 'FS1': E*S0, 'S0': S0, 'S1': E*S0/(2*F)}
+            sage: system.parametrisation(generalised=True)["S1"]
+            E*S0*c_E_S0_S1/(F*c_F_S1_S0)
         """
-        given = Point(self._symbols, read_values(self._symbols, values))
-        constants = self._constants(given)
-        point = self._point(values, [*self._roles.enzymes, *(group[0] for group in constants.substrates)])
+        constants, given = self._first_level(values, generalised)
+        free = [*self._roles.enzymes, *(group[0] for group in constants.substrates)]
+        self._only(given, free)
+        point = Point(given.symbols, given.numbers, given.inexact, Symbols([*self._network._constants, *free]))
         exactly = point.exactly()
         found = self._free_enzymes(exactly)
         for shape in self._shapes(constants, exactly, need_first=True):
@@ -329,13 +344,16 @@ class ModificationSystem(Model):
             found |= {name: fraction(x * reference, shape[first]) for name, x in shape.items()}
         return {name: point.finish(found.get(name, exactly.domain(0))) for name in self._network._species}
 
-    def enzyme_equations(self, values: Values | None = None, initial: Values | None = None) -> list[Any]:
+    def enzyme_equations(
+        self, values: Values | None = None, initial: Values | None = None, *, generalised: bool = False
+    ) -> list[Any]:
         r"""
         Return a polynomial in the free enzymes for each enzyme. Their positive zeros are the positive steady states.
 
         Each says that the enzyme, free and bound, adds up to its total. The totals are those of ``initial``, where
         what is left out keeps the model's own number or is 0. Without ``initial`` they are symbols: ``E_tot`` for the
-        enzyme ``E``, and ``S0_tot`` for the substrate whose first modform is ``S0``.
+        enzyme ``E``, and ``S0_tot`` for the substrate whose first modform is ``S0``. ``generalised`` is as in
+        :meth:`parametrisation`.
 
         EXAMPLES::
 
@@ -345,11 +363,11 @@ class ModificationSystem(Model):
             sage: system.enzyme_equations(values, {"E": 1, "F": 2, "S0": 5})
             [2*E^2*F + E^2 + 4*E*F - E - F, 2*E*F^2 + 2*E*F + F^2 - 2*E - 2*F]
         """
-        given = self._network._point(values)
-        constants = self._constants(given)
+        constants, given = self._first_level(values, generalised)
+        self._only(given, [])
         totals = self._totals(constants, initial)
-        names = self._symbols.fresh(f"{name}_tot" for name in totals) if initial is None else []
-        point = Point(self._symbols.select([*self._symbols, *names], names), given.rationals)
+        names = given.symbols.fresh(f"{name}_tot" for name in totals) if initial is None else []
+        point = Point(_extended(given.symbols, names), given.rationals)
         totals |= {owner: point.evaluate(Label.symbol(name)) for owner, name in zip(totals, names)}
         shapes = self._shapes(constants, point)
         return _modforms.enzyme_equations(
@@ -392,7 +410,12 @@ class ModificationSystem(Model):
         return network._parametrised_states(values, initial, reduce, time_limit)
 
     def modform_distribution(
-        self, values: Values | None = None, ratio: Any = "u", enzymes: Sequence[str] | None = None
+        self,
+        values: Values | None = None,
+        ratio: Any = "u",
+        enzymes: Sequence[str] | None = None,
+        *,
+        generalised: bool = False,
     ) -> dict[str, Any]:
         r"""
         Return the share of each modform in the free part of its substrate, against the ratio of two free enzymes.
@@ -402,6 +425,7 @@ class ModificationSystem(Model):
         - ``values`` -- numbers for some constants, and for enzymes other than the first of the two
         - ``ratio`` -- a positive number, or the name of a new symbol
         - ``enzymes`` -- the numerator and the denominator of the ratio; by default the system's first two
+        - ``generalised`` -- as in :meth:`parametrisation`
 
         Where these two catalyse every step, the shares depend on their ratio alone.
 
@@ -417,14 +441,14 @@ class ModificationSystem(Model):
         """
         top, bottom = self._pair(enzymes)
         u = self._ratio(ratio)
-        given = self._point(values, [name for name in self._roles.enzymes if name != top])
-        constants = self._constants(given)
+        constants, given = self._first_level(values, generalised)
+        self._only(given, [name for name in self._roles.enzymes if name != top])
         acting = {enzyme for enzyme, _, _ in constants.efficiencies}
         scale = Label.number(1) if acting <= {top, bottom} else Label.symbol(bottom)
         labels = {name: Label.symbol(name) for name in self._roles.enzymes if name in acting}
         labels |= {top: u * scale, bottom: scale}
-        symbols = self._symbols.select([*self._symbols, *u.names])
-        needed = symbols.select([*self._network._constants, *(name for x in labels.values() for name in x.names)])
+        symbols = _extended(given.symbols, u.names)
+        needed = Symbols([*self._network._constants, *(name for x in labels.values() for name in x.names)])
         point = Point(symbols, given.numbers, given.inexact or u.inexact, needed)
         exactly = point.exactly()
         amounts = {name: exactly.evaluate(label) for name, label in labels.items()}
