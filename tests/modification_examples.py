@@ -26,7 +26,13 @@ def random_system(seed, enzymes="EFG", substrates="AB", forms=3):
         names = [f"{substrate}{i}" for i in range(generator.randint(2, forms))]
         initial[generator.choice(names)] = generator.randint(1, 30)
         for source, target in [*zip(names, names[1:] + names[:1]), generator.sample(names, 2)]:
-            roles = dict(E=generator.choice(enzymes), S=source, P=target, Q=generator.choice(names), X=f"X{len(lines)}")
+            roles = {
+                "E": generator.choice(enzymes),
+                "S": source,
+                "P": target,
+                "Q": generator.choice(names),
+                "X": f"X{len(lines)}",
+            }
             lines += [line.format(**roles) for line in generator.choice(MECHANISMS)]
     if generator.random() < 0.3:
         lines += [f"volume({name}) = {generator.randint(2, 4)}" for name in generator.sample(sorted(initial), 2)]

@@ -1,16 +1,15 @@
 """All the steady states of a modification system."""
 
 import pickle
-import random
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from modification_examples import constants, random_system
+from modification_examples import random_system
 from shared_data import known_networks, shared_file
 
 import sage_linframe
-from sage_linframe import ModelError, ModificationSystem, NotApplicableError, models
+from sage_linframe import ModelError, ModificationSystem, models
 from sage_linframe._sage import QQ
 
 CYCLE = ["E + S <-> ES -> E + P : a, b, c", "F + P <-> FP -> F + S : p, q, r"]
@@ -58,12 +57,17 @@ def test_known_answers(record):
 
 
 @pytest.mark.parametrize(
-    ("number", "enzymes", "modforms"), [(26, ["MAPKK", "MKP3"], 3), (28, ["MEK", "MKP3"], 4), (30, ["MAPKK", "MKP"], 4)]
+    ("number", "enzymes", "modforms", "stable"),
+    [
+        (26, ["MAPKK", "MKP3"], 3, [True, False, True]),
+        (28, ["MEK", "MKP3"], 4, [True]),
+        (30, ["MAPKK", "MKP"], 4, [True]),
+    ],
 )
-def test_markevich_models(number, enzymes, modforms):
+def test_markevich_models(number, enzymes, modforms, stable):
     system = ModificationSystem(sage_linframe.read_model(shared_file(f"corpus/sbml/BIOMD{number:010}.xml")), enzymes)
     assert [len(forms) for forms in system.substrates()] == [modforms]
-    print(number, [x.is_stable() for x in assert_as_the_network(system)])
+    assert [state.is_stable() for state in assert_as_the_network(system)] == stable
 
 
 @settings(max_examples=25)
