@@ -101,14 +101,15 @@ def _cross_multiplied(pairs: Sequence[tuple[Any, Any]]) -> tuple[Any, Any]:
     return top, bottom
 
 
-def _sum_of_quotients(pairs: Sequence[tuple[Any, Any]]) -> Any:
-    """The sum of small quotients of polynomials. With coprime denominators, no large gcd is needed."""
+def _sum_of_quotients(pairs: Sequence[tuple[Any, Any]], divisor: int) -> Any:
+    """The sum of small quotients of polynomials, over ``divisor``. Coprime denominators need no large gcd."""
     if len(pairs) == 1:
-        return fraction(*pairs[0])
+        return fraction(pairs[0][0], pairs[0][1] * divisor)
     small = [lowest_terms(top, bottom) for bottom, top in _by_denominator(pairs).items()]
     _refuse_large(Counter(bottom for _, bottom in small))
     coprime = len(small) <= _FEW and all(a.gcd(b).is_constant() for (_, a), (_, b) in combinations(small, 2))
-    return fraction(*_cross_multiplied(small), coprime)
+    top, bottom = _cross_multiplied(small)
+    return fraction(top, bottom * divisor, coprime)
 
 
 class Ensemble:
@@ -156,11 +157,13 @@ class Ensemble:
         """Return the mean number of ``ligand`` bound, over ``sites``."""
 
         def pair(factor: Factor) -> tuple[Any, Any]:
-            return factor.sum(lambda microstate: microstate.count(ligand)) / sites, factor.sum()
+            return factor.sum(lambda microstate: microstate.count(ligand)), factor.sum()
 
         if len(self._factors) == 1:
             pairs = list(map(pair, self._factors[0]))
-            return _sum_of_quotients(pairs) if self._point.free else self._finish(total(a / b for a, b in pairs))
+            if self._point.free:
+                return _sum_of_quotients(pairs, sites)
+            return self._ratio(total(a / b for a, b in pairs), sites)
         tops, bottoms = [], []
         for scale, factors in zip(self._scales, self._factors):
             pairs = list(map(pair, factors))
@@ -170,7 +173,7 @@ class Ensemble:
             )
             tops.append(scale * top)
             bottoms.append(scale * bottom)
-        return self._ratio(total(tops), total(bottoms))
+        return self._ratio(total(tops), total(bottoms) * sites)
 
     def chance(self, holds: Callable[[frozenset[Site], Microstate], bool]) -> Any:
         """Return the probability that ``holds(sites, microstate)`` for every independent group of sites."""
