@@ -1,0 +1,105 @@
+"""A model together with the numbers that the command line gives it."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ._text import listing, shorten, unknown
+from .algebra._convert import as_number
+from .crn import ReactionNetwork
+from .errors import LinframeError, ModelError
+from .graph import KineticGraph
+
+
+@dataclass(frozen=True)
+class Case:
+    """``values`` and ``initial`` are the model's own numbers, with those that the user gave laid over them."""
+
+    model: Any
+    values: dict[str, Any]
+    initial: dict[Any, Any]
+
+    @staticmethod
+    def of(model: Any) -> Case:
+        return Case(model, model.values(), model.initial_state() if isinstance(model, ReactionNetwork) else {})
+
+    @property
+    def is_network(self) -> bool:
+        return isinstance(self.model, ReactionNetwork)
+
+    @property
+    def names(self) -> list[Any]:
+        """The species, or the vertices."""
+        return list(self.model.species() if self.is_network else self.model.vertices())
+
+    @property
+    def graph(self) -> Any:
+        return self.model.graph() if self.is_network else self.model
+
+    @property
+    def free(self) -> list[str]:
+        """The constants that have no value."""
+        return [name for name in self.graph.symbols() if name not in self.values]
+
+    def target(self, name: str) -> tuple[bool, Any]:
+        """Say whether ``name`` stands for an initial amount, as ``A`` and ``A(0)`` do, and return whose."""
+        amounts = {spelling: v for v in self.names for spelling in (f"{v}(0)", f"[{v}]", str(v))}
+        if name in amounts:
+            return True, amounts[name]
+        try:
+            return False, self.graph._symbols.resolve(name)
+        except ModelError:
+            raise unknown("name", name, [*self.graph.symbols(), *map(str, self.names)]) from None
+
+    def changed(self, numbers: Mapping[tuple[bool, Any], Any]) -> Case:
+        """Return the case with other numbers, keyed as :meth:`target` gives."""
+        values = {name: x for (amount, name), x in numbers.items() if not amount}
+        initial = {name: x for (amount, name), x in numbers.items() if amount}
+        return Case(self.model, self.values | values, self.initial | initial)
+
+    def assigned(self, option: str, texts: list[str]) -> Case:
+        """Return the case after the arguments ``NAME=VALUE`` of ``--set`` or ``--initial``."""
+        numbers: dict[tuple[bool, Any], Any] = {}
+        for text in texts:
+            name, _, value = text.rpartition("=")
+            try:
+                if not name.strip():
+                    raise ModelError("expected NAME=VALUE.")
+                target, number = self.target(name.strip()), as_number(value)
+                if target[0] != (option == "--initial"):
+                    kind, other = ("an amount", "--initial") if target[0] else ("a constant", "--set")
+                    raise ModelError(f"{shorten(name)} is {kind}: give it with {other}.")
+                if numbers.setdefault(target, number) != number:
+                    raise ModelError(f"{shorten(name)} has two values.")
+            except LinframeError as error:
+                raise error._at(what=f"{option} {shorten(text)}") from None
+        return self.changed(numbers)
+
+    def as_model(self) -> Any:
+        """Return the model with these numbers as its own."""
+        if self.initial and not self.is_network:
+            raise ModelError("a graph holds no initial amounts.")
+        model = copy.copy(self.model)
+        model._values = self.values
+        if self.is_network:
+            model._initial, model._graph = self.initial, Case(self.graph, self.values, {}).as_model()
+        return model
+
+    def check(self, complete: bool = False) -> None:
+        """Refuse a negative rate or amount; with ``complete``, also a number that is missing."""
+        graph = self.graph
+        if self.values != graph.values():
+            KineticGraph(graph._channels, graph.vertices(), graph._synthesis, graph._degradation, self.values)
+        for name, amount in self.initial.items():
+            if amount < 0:
+                raise ModelError(f"the initial amount of {shorten(name)} is {amount}, which is negative.")
+        if complete and self.free:
+            raise ModelError(f"there is no value for {listing(self.free, 30)}. Give each with --set NAME=VALUE.")
+        if complete and self.is_network and not self.initial and (laws := self.model.conservation_laws()):
+            raise ModelError(
+                f"there is no initial state to fix the totals of {listing(' + '.join(law) for law in laws)}. "
+                "Give one with --initial SPECIES=VALUE."
+            )

@@ -1,0 +1,78 @@
+"""The sections that ``--enzyme`` and ``--enzymes`` add."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from .._case import Case
+from .._text import listing
+from ..enzyme import Enzyme
+from ..errors import ModelError, NotApplicableError
+from ..ptm import ModificationSystem
+from ._document import Content, Formula, Plan, exact_json, formula, number_text
+
+
+def _constants_at_values(case: Case, enzyme: Enzyme, out: Content) -> None:
+    numbers = enzyme.kinetic_constants(case.values)
+    out.data["constants_at_values"] = {name: exact_json(x) for name, x in numbers.items()}
+    if numbers:
+        out.table(["constant", "at these values"], ((name, number_text(x)) for name, x in numbers.items()))
+
+
+def _enzyme(enzyme: Enzyme, case: Case, out: Content) -> None:
+    law = enzyme.rate_law()
+    # With several independent reactions there is no overall one, and each product has a law of its own.
+    laws = [law] if law.reaction is not None else [enzyme.rate_law(product) for product in enzyme.products()]
+    out.say(f"The forms of the enzyme are {listing(enzyme.forms(), 20)}. Rates are per unit of total enzyme.")
+    out.data |= {"forms": enzyme.forms(), "laws": []}
+    for law in laws:
+        out.symbols = law._symbols
+        caption = f"rate of {law.reaction} =" if law.species is None else f"d[{law.species}]/dt ="
+        text = law.text()
+        out.show(Formula(caption, text) if len(text) < 2000 else formula(caption, law.formula()))
+        out.data["laws"].append({"reaction": law.reaction, "species": law.species, "law": text, "notes": law.notes})
+        for note in law.notes:
+            out.say(note)
+    constants = laws[0].constants
+    out.data["constants"] = dict(zip(constants, out.formulas((f"{name} =", x) for name, x in constants.items())))
+    if case.values and not case.free:
+        _constants_at_values(case, enzyme, out)
+
+
+def _modification(system: ModificationSystem, case: Case, out: Content) -> None:
+    out.data |= {"enzymes": system.enzymes(), "modforms": system.modforms(), "intermediates": system.intermediates()}
+    out.table([], ((key, listing(out.data[key], 12)) for key in ("enzymes", "modforms", "intermediates")))
+    tables: list[tuple[str, str, dict[Any, Any]]] = [
+        ("michaelis_constants", "intermediate", system.michaelis_constants(case.values)),
+        ("catalytic_efficiencies", "product", system.catalytic_efficiencies(case.values)),
+    ]
+    for key, last, constants in tables:
+        out.say(f"Generalised {key.replace('_', ' ').replace('mich', 'Mich')}, by enzyme, modform and {last}:")
+        shown = out.formulas((f"{', '.join(names)}:", x) for names, x in constants.items())
+        out.data[key] = [dict(zip(("enzyme", "modform", last, "value"), (*k, x))) for k, x in zip(constants, shown)]
+    out.say("Every species at steady state, in the free enzymes and the first modform of each substrate:")
+    formulas = system.parametrisation(case.values)
+    out.data["parametrisation"] = dict(zip(formulas, out.formulas((f"{s} =", x) for s, x in formulas.items())))
+    if case.initial:
+        try:
+            equations = system.enzyme_equations(case.values, case.initial)
+        except NotApplicableError as error:
+            out.say(f"There are no enzyme equations: {error}")
+        else:
+            out.say("The free enzymes are the positive solutions of:")
+            out.data["enzyme_equations"] = out.formulas(("0 =", p) for p in equations)
+
+
+def application_plans(case: Case, enzyme: str | None, enzymes: Sequence[str] | None) -> list[Plan]:
+    """Return the sections asked for. A model that is no such system is refused here."""
+    if not case.is_network and (enzyme is not None or enzymes is not None):
+        raise ModelError("--enzyme and --enzymes need reactions, and this file holds a graph.")
+    plans = []
+    if enzyme is not None:
+        plans.append(Plan("enzyme", "Rate law", partial(_enzyme, Enzyme(case.model, enzyme)), costly=False))
+    if enzymes is not None:
+        system = ModificationSystem(case.model, enzymes)
+        plans.append(Plan("modification", "Modification system", partial(_modification, system), costly=False))
+    return plans

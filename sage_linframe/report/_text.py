@@ -1,0 +1,49 @@
+"""A report for a terminal."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Iterator
+
+from ._document import Block, Formula, Section, Table, Text
+
+_WIDTH = 110
+
+
+def printable(text: str) -> str:
+    """Return ``text`` without the control characters by which a name could steer a terminal."""
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def _wrapped(text: str, first: str = "", rest: str = "") -> list[str]:
+    return textwrap.wrap(
+        text, _WIDTH, initial_indent=first, subsequent_indent=rest, break_long_words=False, break_on_hyphens=False
+    )
+
+
+def _table(table: Table) -> Iterator[str]:
+    rows = [list(table.header)] * bool(table.header) + [list(row) for row in table.rows]
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    for row in rows:
+        if len(row) == 1:
+            yield from _wrapped(row[0], "  ", "      ")
+        else:
+            yield "  " + "  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip()
+
+
+def _lines(block: Block) -> Iterator[str]:
+    if isinstance(block, Text):
+        yield from _wrapped(block.text)
+    elif isinstance(block, Table):
+        yield from _table(block)
+    elif isinstance(block, Formula):
+        text = block.formula if block.readable else f"({block.formula})"
+        # A sign stays on the line of its term.
+        lines = _wrapped(re.sub(" ([+-]) ", " \\1\0", f"{block.caption} {text}".strip()), "  ", "      ")
+        yield from (line.replace("\0", " ") for line in lines)
+
+
+def section_text(section: Section) -> str:
+    lines = ["  " + printable(line) for block in section.content.blocks for line in _lines(block)]
+    return "\n".join(["", printable(section.title), *lines])

@@ -1,0 +1,136 @@
+import shutil
+import subprocess
+import sys
+from fractions import Fraction
+from itertools import permutations
+
+import pytest
+from commands import EXAMPLES, assert_refused, linframe, report
+from shared_data import corpus
+
+from sage_linframe import models, read_model, write_model
+
+
+def written(folder, text, name="model.txt"):
+    (folder / name).write_text(text, encoding="utf-8")
+    return folder / name
+
+
+def test_the_module_runs_as_a_program():
+    command = [sys.executable, "-m", "sage_linframe", "analyze", EXAMPLES / "triangle.txt"]
+    run = subprocess.run(command, capture_output=True, text=True)
+    assert (run.returncode, run.stderr) == (0, "")
+    assert "rho2^2 - rho1*rho3" in run.stdout and "exactly 1 positive steady state" in run.stdout
+
+
+def test_a_network():
+    found = report(EXAMPLES / "triangle.txt")
+    assert (found["kind"], found["structure"]["deficiency"]) == ("network", 1)
+    assert found["conservation_laws"] == {"status": "ok", "laws": [{"A": "1", "B": "1"}], "totals": ["4"]}
+    assert {section["status"] for key, section in found.items() if key not in ("kind", "structure")} == {"ok"}
+    assert found["balance"]["complex_balance"] == {"for_all_values": False, "at_values": True, "reason": None}
+    assert found["balance"]["detailed_balance"]["at_values"] is False
+    assert found["steady_states"]["states"][0]["concentrations"] == {"A": "2", "B": "2"}
+
+
+def test_set_and_initial_reach_the_steady_states(tmp_path):
+    states = report(EXAMPLES / "schlogl.txt", "--sections", "steady_states")["steady_states"]["states"]
+    assert [(s["concentrations"]["X"], s["stable"]) for s in states] == [("1", True), ("2", False), ("3", True)]
+    assert report(EXAMPLES / "schlogl.txt", "--set", "b=1")["steady_states"]["count"] == 1
+    path = written(tmp_path, "A <-> B : a, b")
+    assert "a, b" in report(path)["steady_states"]["message"]
+    values = written(tmp_path, "name,value\na,1\nb,7\n", "values.csv")
+    assert "--initial" in report(path, "--values", values)["steady_states"]["message"]
+    found = report(path, "--values", values, "--set", "b=1/3", "--initial", "A=8")
+    assert found["steady_states"]["states"][0]["concentrations"] == {"A": "2", "B": "6"}
+
+
+def test_a_graph_away_from_equilibrium():
+    numbers = [word for x in ("kon=1", "koff=1", "f=1", "g=1", "S_in=1", "S_out=2") for word in ("--set", x)]
+    found = report(EXAMPLES / "transporter.csv", *numbers)
+    assert found["structure"] == {"vertices": 4, "edges": 8, "terminal_components": 1}
+    x = {vertex: Fraction(amount) for vertex, amount in found["steady_state"]["amounts"].items()}
+    assert sum(x.values()) == 1
+    assert {Fraction(edge["flux"]) for edge in found["fluxes"]["edges"]} == {2 * x["out"] - x["out_S"]}
+    assert found["fluxes"]["cycles"][0]["affinity"] == "2"
+    assert report(EXAMPLES / "transporter.csv")["conditions"]["polynomials"] == ["S_out - S_in"]
+
+
+def test_an_enzyme_and_a_modification_system(tmp_path):
+    enzyme = report(EXAMPLES / "michaelis_menten.txt", "--enzyme", "E", "--sections", "structure")["enzyme"]
+    assert enzyme["constants"]["Km_S"] == "(k2 + k3)/k1"
+    assert "kcat_forward*(S - P/Keq)" in linframe("analyze", EXAMPLES / "michaelis_menten.txt", "--enzyme", "E").out
+    write_model(models.multistable_phosphorylation(2).network(), tmp_path / "cycle.txt")
+    found = report(tmp_path / "cycle.txt", "--enzymes", "E,F", "--sections", "steady_states")
+    assert found["modification"]["modforms"] == ["S0", "S1", "S2"]
+    assert (len(found["modification"]["enzyme_equations"]), found["steady_states"]["count"]) == (2, 3)
+
+
+def test_a_long_formula_is_its_size_and_a_slow_section_is_stopped(tmp_path):
+    def complete(size):
+        rows = "".join(f"v{i},v{j},k{i}_{j}\n" for i, j in permutations(range(size), 2))
+        return written(tmp_path, "source,target,label\n" + rows, "complete.csv")
+
+    assert "(a polynomial with 125 terms" in linframe("analyze", complete(5), "--sections", "steady_state").out
+    found = report(complete(12), "--time-limit", "1.5", "--sections", "steady_state,ideals,conditions")
+    assert [found[key]["status"] for key in ("steady_state", "conditions", "ideals")] == [
+        "too large",
+        "ok",
+        "time limit",
+    ]
+
+
+def test_ignored_kinetics_are_declared(tmp_path):
+    path = written(tmp_path, "J1: S -> P; V*S/(K + S)\nV = 1; K = 2; S = 1; P = 0\n", "model.ant")
+    assert_refused(linframe("analyze", path), "model.ant", "J1", "--kinetics ignore")
+    assert report(path, "--kinetics", "ignore", "--sections", "structure")["kinetics"]["ignored"]
+    assert "kinetics were ignored" in linframe("analyze", path, "--kinetics", "ignore", "--sections", "structure").out
+
+
+def test_convert_keeps_the_model_and_takes_new_numbers(tmp_path):
+    assert linframe("convert", EXAMPLES / "triangle.txt", tmp_path / "a.xml") == (0, "", "")
+    assert linframe("convert", tmp_path / "a.xml", tmp_path / "b.txt", "--set", "k12=5", "--initial", "B=9").status == 0
+    first, last = read_model(EXAMPLES / "triangle.txt"), read_model(tmp_path / "b.txt")
+    assert last.values() == first.values() | {"k12": 5}
+    assert last.initial_state() == {"A": 3, "B": 9}
+    assert {s: str(x) for s, x in last.odes().items()} == {s: str(x) for s, x in first.odes().items()}
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "options", "words"),
+    [
+        ("m.txt", "A -> B\nA -> A", [], ["m.txt, line 2", "loop"]),
+        ("m.txt", "A -> B : kon\nkin = 1", [], ["m.txt, line 2", "'kon'"]),
+        ("m.txt", "A -> B : -2", [], ["m.txt, line 1", "negative"]),
+        ("m.csv", "source,target,label\nA,B,k*[A]", [], ["m.csv, line 2", "vertex"]),
+        ("m.xml", "<sbml><model", [], ["m.xml"]),
+        ("m.txt", "A -> B : k", ["--set", "k=-1"], ["m.txt, line 1", "negative"]),
+        ("m.txt", "A -> B : k", ["--set", "K=1"], ["--set K=1", "'k'"]),
+        ("m.txt", "A -> B : k", ["--set", "A=1"], ["--initial"]),
+        ("m.txt", "A -> B : k", ["--set", "k"], ["NAME=VALUE"]),
+        ("m.txt", "A -> B : k", ["--set", "k=1", "--set", "k=2"], ["two values"]),
+        ("m.txt", "A -> B : k", ["--initial", "A=-1"], ["negative"]),
+        ("m.txt", "A -> B : k", ["--time-limit", "nan"], ["positive number"]),
+        ("m.txt", "A -> B : k", ["--sections", "ideal"], ["'ideals'"]),
+        ("m.txt", "A -> B : k", ["--enzyme", "E"], ["m.txt", "'E'"]),
+        ("m.txt", "A -> B : k", ["--html", "no/such/folder.html"], ["no such folder"]),
+    ],
+)
+def test_bad_input(tmp_path, name, text, options, words):
+    assert_refused(linframe("analyze", written(tmp_path, text, name), *options), *words)
+
+
+def test_the_input_is_never_overwritten(tmp_path):
+    path = shutil.copy(EXAMPLES / "triangle.txt", tmp_path)
+    assert_refused(linframe("analyze", path, "--html", path), "also the input")
+    assert read_model(path) == read_model(EXAMPLES / "triangle.txt")
+
+
+@pytest.mark.parametrize(("path", "record"), corpus("sbml") + corpus("graphs"))
+def test_it_runs_on_the_corpus(path, record):
+    if not record.get("mass_action", True):
+        assert_refused(linframe("analyze", path), path.name, "mass action")
+        return
+    found = report(path, "--time-limit", "0.25")
+    assert found["structure"] == record.get("structure", {key: record.get(key) for key in found["structure"]})
+    assert [key for key, x in found.items() if key != "kind" and x.get("status") == "failed"] == []
