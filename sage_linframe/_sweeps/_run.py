@@ -6,7 +6,7 @@ import itertools
 import math
 import pickle
 import uuid
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -86,7 +86,7 @@ def outcomes(
     points: Mapping[int, dict[Any, Any]],
     executor: Executor | None,
     chunksize: int | None = None,
-) -> Iterator[Outcome]:
+) -> Generator[Outcome, None, None]:
     """Yield the outcome at each of the numbered ``points``, as it finishes."""
     if executor is None:
         yield from (Outcome(number, *_worker.outcome(function, dict(point))) for number, point in points.items())

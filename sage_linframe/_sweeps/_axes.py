@@ -1,0 +1,42 @@
+"""The argument ``NAME=LOW:HIGH:COUNT[:log]``."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._sage import RealField
+from .._text import shorten
+from ..algebra._convert import as_number
+from ..algebra._parser import decimal
+from ..errors import LinframeError, ModelError
+from ._run import refuse_large_grid
+
+_LOG_DIGITS = 12  # a point of a log scale is rounded to a decimal, which is then both exact and what the file shows
+
+
+def _spaced(low: Any, high: Any, count: int, logarithmic: bool) -> list[Any]:
+    if count == 1:
+        return [low]
+    if not logarithmic:
+        return [low + (high - low) * k / (count - 1) for k in range(count)]
+    real = RealField(100)
+    step = (real(high) / real(low)) ** (real(1) / (count - 1))
+    return [low, *(decimal((low * step**k).str(digits=_LOG_DIGITS)) for k in range(1, count - 1)), high]
+
+
+def parse_axis(text: str) -> tuple[str, list[Any]]:
+    """Return the name, and its exact values."""
+    name, _, rest = text.rpartition("=")
+    fields = [field.strip() for field in rest.split(":")]
+    try:
+        if not name.strip() or len(fields) < 3 or fields[3:] not in ([], ["log"]):
+            raise ModelError("expected NAME=LOW:HIGH:COUNT or NAME=LOW:HIGH:COUNT:log.")
+        low, high, count = map(as_number, fields[:3])
+        if count.denominator() != 1 or count < 1:
+            raise ModelError(f"the count must be a whole number of at least 1, not {shorten(fields[2])}.")
+        if fields[3:] and min(low, high) <= 0:
+            raise ModelError("both ends of a log scale must be positive.")
+        refuse_large_grid([int(count)])
+    except LinframeError as error:
+        raise error._at(what=f"--vary {shorten(text)}") from None
+    return name.strip(), _spaced(low, high, int(count), bool(fields[3:]))

@@ -1,0 +1,159 @@
+"""``linframe sweep``: the steady states of a model over a grid, written to a file as they come."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import multiprocessing
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Executor, ProcessPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+from .._case import Case
+from .._process import end_with_parent, run_limited
+from .._progress import progress
+from .._text import count, shorten
+from ..algebra._convert import exact
+from ..algebra._decimals import decimal_text
+from ..algebra._labels import Label
+from ..algebra._symbols import fresh_name
+from ..errors import LinframeError, ModelError
+from ..formats._cells import text_cell
+from ._axes import parse_axis
+from ._run import Outcome, grid_points, outcomes
+from ._table import COUNT, POINT, SWEEP, Rows, SweepTable
+
+_FORMAT = "v1"
+_DIGITS = 15
+
+Axis = tuple[bool, Any]  # whether it is an initial amount, and whose
+
+
+@dataclass(frozen=True)
+class _Solver:
+    """The function of the sweep. It returns text, which is far cheaper to send back than algebraic numbers."""
+
+    case: Case
+    time_limit: float | None
+
+    def __call__(self, point: Mapping[Axis, Any]) -> tuple[Rows, str]:
+        case = self.case.changed(point)
+        if self.time_limit is None:
+            return _states(case)
+        return run_limited(lambda: _states(case), self.time_limit)
+
+
+def _states(case: Case) -> tuple[Rows, str]:
+    """For each steady state its stability and coordinates; and why there is none, if so."""
+    if not case.is_network:
+        # Linear dynamics with rates that are not negative always settle.
+        state = case.model.steady_state(case.values, initial=case.initial or None)
+        return [["true", *(decimal_text(x, _DIGITS) for x in state.values())]], ""
+    states = case.model.positive_steady_states(case.values, case.initial)
+    rows = [[str(x.is_stable()).lower(), *x._decimals(_DIGITS)] for x in states]
+    return rows, "" if rows else states.reason
+
+
+def _canonical(label: Label) -> Any:
+    return [
+        sorted((monomial, str(c)) for monomial, c in terms.items()) for terms in (label.numerator, label.denominator)
+    ]
+
+
+def _sweep_id(case: Case, grid: Mapping[Axis, Sequence[Any]]) -> str:
+    """A digest of all that the rows depend on. Files in use hold it, so what goes into it must not change."""
+    graph = case.graph._closed
+    ends = [sorted(v.items()) if case.is_network else str(v) for v in graph.vertices()]
+    edges = [(ends[i], ends[j], _canonical(label)) for (i, j), label in graph._labels.items()]
+    fixed = case.changed(dict.fromkeys(grid, 0))
+    tables = fixed.values, fixed.initial, case.model._volumes if case.is_network else {}
+    numbers = [sorted((str(name), str(exact(x))) for name, x in table.items()) for table in tables]
+    axes = [(amount, str(name), list(map(str, axis))) for (amount, name), axis in grid.items()]
+    return f"{_FORMAT}-{hashlib.sha256(ascii((edges, numbers, axes)).encode()).hexdigest()[:16]}"
+
+
+def _header(case: Case, grid: Mapping[Axis, Any]) -> list[str]:
+    taken = {POINT, COUNT, "state", "stable", "note", "error", SWEEP}
+
+    def column(name: str) -> str:
+        taken.add(name := fresh_name(name, taken))
+        return text_cell(name)
+
+    species = [column(str(name)) for name in case.names]
+    varied = [column(f"{name}(0)" if amount else name) for amount, name in grid]
+    return [POINT, *varied, COUNT, "state", "stable", *species, "note", "error", SWEEP]
+
+
+def _rows(point: Mapping[Axis, Any], outcome: Outcome, width: int) -> Rows:
+    where = [decimal_text(x, _DIGITS) for x in point.values()]
+    blank = [""] * (width + 2)
+    if outcome.error is not None:
+        return [[*where, "", *blank, "", text_cell(shorten(outcome.error, 1000))]]
+    states, note = outcome.result
+    rows = [[*where, str(len(states)), str(k), *state, "", ""] for k, state in enumerate(states, 1)]
+    return rows or [[*where, "0", *blank, text_cell(shorten(note, 1000)), ""]]
+
+
+@contextlib.contextmanager
+def _executor(workers: int, scheduler: str | None) -> Iterator[Executor | None]:
+    if scheduler is not None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise ModelError('--scheduler needs Dask. Install it with:  pip install "dask[distributed]"') from None
+        try:
+            client = Client(scheduler, timeout=10)
+        except (OSError, ValueError) as error:
+            raise ModelError(f"no scheduler answers at {shorten(scheduler)}: {shorten(error, 200)}") from None
+        with client:
+            yield client.get_executor()
+    elif workers > 1:
+        # A forked worker has Sage loaded already.
+        pool = ProcessPoolExecutor(workers, multiprocessing.get_context("fork"), initializer=end_with_parent)
+        try:
+            yield pool
+        except BaseException:
+            for worker in multiprocessing.active_children():
+                worker.kill()
+            raise
+        finally:
+            pool.shutdown(cancel_futures=True)
+    else:
+        yield None
+
+
+def _grid(case: Case, axes: Sequence[str]) -> dict[Axis, list[Any]]:
+    grid: dict[Axis, list[Any]] = {}
+    for name, numbers in map(parse_axis, axes):
+        if (axis := case.target(name)) in grid:
+            raise ModelError(f"{shorten(name)} is varied twice.")
+        grid[axis] = numbers
+    for end in (0, -1):
+        case.changed({axis: numbers[end] for axis, numbers in grid.items()}).check(complete=True)
+    return grid
+
+
+def scan(
+    case: Case, axes: Sequence[str], path: str, workers: int, scheduler: str | None, time_limit: float | None
+) -> str:
+    """Write what ``path`` lacks of the sweep, and return a line that says what was done."""
+    grid = _grid(case, axes)
+    points = dict(enumerate(grid_points(grid), 1))
+    with (
+        _executor(workers, scheduler) as executor,
+        contextlib.closing(SweepTable(path, _header(case, grid), _sweep_id(case, grid))) as table,
+    ):
+        missing = {number: point for number, point in points.items() if number not in table.done}
+        coming = outcomes(_Solver(case, time_limit), missing, executor)
+        with contextlib.closing(coming):
+            for outcome in progress(coming, "sweep", len(points), len(points) - len(missing)):
+                if outcome.lost:
+                    raise LinframeError(
+                        f"the workers failed ({shorten(outcome.error, 200)}). Run the same command again to go on.",
+                        file=path,
+                    )
+                table.add(outcome.number, _rows(points[outcome.number], outcome, len(case.names)))
+        table.sort()
+    failed = sum(bool(rows[0][-2]) for rows in table.done.values())
+    return f"{path}: {count(len(points), 'point')}, {len(missing):,} computed now, {failed:,} with an error."
