@@ -189,7 +189,7 @@ CASCADE = [*CYCLE, "P + T <-> PT -> P + U", "F + U <-> FU -> F + T"]
     ],
 )
 def test_a_substrate_that_is_an_enzyme(lines, enzymes, culprit):
-    message = rf"line \d: {culprit} is both a substrate and an enzyme.*network\(\)\.positive_steady_states"
+    message = rf"line \d: .*, {culprit} is both a substrate and an enzyme.*network\(\)\.positive_steady_states"
     with pytest.raises(UncouplingError, match=message):
         ModificationSystem(lines, list(enzymes))
 
@@ -197,15 +197,15 @@ def test_a_substrate_that_is_an_enzyme(lines, enzymes, culprit):
 @pytest.mark.parametrize(
     ("extra", "enzymes", "message"),
     [
-        ("ES + F <-> ESF -> E + F + P", "EF", "line 3: .* ES meets another molecule"),
-        ("ES + S <-> ESS -> ES + P", "EF", "line 3: .* ES meets another molecule"),
+        ("ES + F <-> ESF -> E + F + P", "EF", "line 3: .* ES has two roles"),
+        ("ES + S <-> ESS -> ES + P", "EF", "line 3: .* ES has two roles"),
         ("S + P <-> D", "EF", "line 3: .* S \\+ P is not one enzyme with one modform"),
         ("E + F <-> EF", "EF", "line 3: .* E \\+ F is not one enzyme with one modform"),
         ("G + S + ATP -> G + P + ADP", "EFG", "line 3: .* more than two molecules"),
-        ("0 -> S", "EF", "line 3: 0 -> S makes or destroys matter"),
-        ("ES -> 0", "EF", "line 3: ES -> 0 makes or destroys matter"),
+        ("0 -> S", "EF", "line 3: in 0 -> S, matter is made"),
+        ("ES -> 0", "EF", "line 3: in ES -> 0, matter is made or destroyed"),
         ("ES -> E", "EF", "line 3: .* does not fit"),
-        ("ES -> P", "EF", "P"),
+        ("ES -> P", "EF", "line 3: .* P has two roles"),
         ("", "E", "line 2: .* F acts as an enzyme, but is not listed"),
         ("", "Ef", "unknown species 'f'. Did you mean 'F'"),
         ("", "EE", "each listed once"),
@@ -264,6 +264,7 @@ def test_manners():
     system.graph()
     twin = pickle.loads(pickle.dumps(system))
     assert twin == system == ModificationSystem(ReactionNetwork(CYCLE), {"F", "E"})
+    assert system == ModificationSystem(CYCLE, "E, F")
     assert hash(twin) == hash(system)
     assert system != ModificationSystem(CYCLE, ["F", "E"])
     assert r"\mathrm{ES}" in latex(system)

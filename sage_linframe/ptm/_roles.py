@@ -9,16 +9,16 @@ for each substrate, and no others: a sum is conserved just if it is constant on 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
-from .._text import shorten
+from .._text import listing, shorten
 from ..crn import ReactionNetwork
 from ..crn._complex import Complex
 from ..errors import ModelError, UncouplingError
 from ..graph._structure import connected_components
 
-_WAY_OUT = "The general network().positive_steady_states still applies: build the network with ReactionNetwork(...)."
+_WAY_OUT = "Use network().positive_steady_states, that is, ReactionNetwork(...).positive_steady_states, instead."
 
 
 class Roles(NamedTuple):
@@ -33,6 +33,19 @@ class Roles(NamedTuple):
 
 def _molecules(y: Complex) -> list[str]:
     return [name for name, number in y.items() for _ in range(number)]
+
+
+def read_enzymes(network: ReactionNetwork, enzymes: Any) -> list[str]:
+    """Return the names of the enzymes, given as a collection or as text such as ``"E, F"``."""
+    species = network._species
+    if isinstance(enzymes, str):
+        enzymes = [enzymes] if enzymes in species else [name.strip() for name in enzymes.split(",")]
+    if not isinstance(enzymes, Iterable):
+        raise ModelError(f"expected a list of enzymes but found {shorten(repr(enzymes))}.")
+    names = [species.resolve(key, "species") for key in enzymes]
+    if not names or len(set(names)) < len(names):
+        raise ModelError(f"expected one or more enzymes, each listed once, but found {listing(names) or 'none'}.")
+    return sorted(names, key=species.index.__getitem__) if isinstance(enzymes, set | frozenset) else names
 
 
 def find_roles(network: ReactionNetwork, enzymes: Sequence[str]) -> Roles:
@@ -87,9 +100,11 @@ def _conversions(network: ReactionNetwork) -> Iterator[tuple[str | None, list[st
 def _diagnosis(network: ReactionNetwork, enzymes: Sequence[str], holder: dict[str, str], misfit: int) -> ModelError:
     """The error for a network in which the complex ``misfit`` has no role: the likeliest cause, with its place."""
 
+    complexes = network._complexes
+
     def error(kind: type[ModelError], v: int, cause: str, way_out: str = _WAY_OUT) -> ModelError:
-        step = next(step for step in network._steps if network._complexes[v] in (step.source, step.target))
-        return kind(f"{cause.replace('{step}', str(step), 1)} {way_out}", line=step.line)
+        step = next(step for step in network._steps if complexes[v] in (step.source, step.target))
+        return kind(f"in {step}, {cause} {way_out}", line=step.line)
 
     conversions = list(_conversions(network))
     catalysts = {catalyst: v for catalyst, _, v in reversed(conversions) if catalyst is not None}
@@ -97,29 +112,27 @@ def _diagnosis(network: ReactionNetwork, enzymes: Sequence[str], holder: dict[st
         for name in converted:
             if name in enzymes or name in catalysts:
                 cause = f"{shorten(name)} is both a substrate and an enzyme, so the modforms do not enter linearly."
-                return error(UncouplingError, v, cause)
+                return error(UncouplingError, max(v, catalysts.get(name, v)), cause)
     for name, v in sorted(catalysts.items(), key=lambda item: item[1]):
         if name not in enzymes and name not in holder:
-            cause = f"in {{step}}, {shorten(name)} acts as an enzyme, but is not listed as one."
+            cause = f"{shorten(name)} acts as an enzyme, but is not listed as one."
             return error(ModelError, v, cause, "Add it to the enzymes.")
-    for v, y in enumerate(network._complexes):
+    for v, y in enumerate(complexes):
+        if not y:
+            return error(ModelError, v, "matter is made or destroyed, and a modification system conserves it.")
         for name in y:
-            if name in holder and sum(y.values()) > 1:
+            if name in holder and len(_molecules(y)) > 1:
                 cause = (
-                    f"in {{step}}, {shorten(name)} meets another molecule, but it is an intermediate of "
-                    f"{shorten(holder[name])}. An intermediate holds one enzyme and one modform, and reacts alone."
+                    f"{shorten(name)} has two roles: alone it is an intermediate of {shorten(holder[name])}, but it is "
+                    f"also in {shorten(y)}. An intermediate reacts alone, and a modform is released beside its enzyme."
                 )
-                return error(UncouplingError, v, cause)
-    y = network._complexes[misfit]
-    if not y:
-        return error(ModelError, misfit, "{step} makes or destroys matter, and a modification system conserves it.")
-    if len(_molecules(y)) > 2:
-        cause = "{step} has more than two molecules on one side. Take a donor such as ATP into the rate constant."
+                return error(UncouplingError, max(v, complexes.index(Complex([(name, 1)]))), cause)
+    molecules, shown = _molecules(complexes[misfit]), shorten(complexes[misfit])
+    if len(molecules) > 2:
+        cause = f"{shown} is more than two molecules. Take a donor such as ATP into the rate constant."
         return error(ModelError, misfit, cause)
-    if len(_molecules(y)) == 2 and sum(name in enzymes for name in _molecules(y)) != 1:
-        cause = f"in {{step}}, {shorten(y)} is not one enzyme with one modform, so the system is not linear in either."
+    if len(molecules) == 2 and sum(name in enzymes for name in molecules) != 1:
+        cause = f"{shown} is not one enzyme with one modform, so the modforms do not enter linearly."
         return error(UncouplingError, misfit, cause)
-    cause = (
-        f"in {{step}}, {shorten(y)} does not fit: a mechanism must begin and end with the same enzyme beside a modform."
-    )
-    return error(ModelError, misfit, cause)
+    cause = f"{shown} does not fit: every path of reactions from an enzyme and a modform must give that enzyme back, "
+    return error(ModelError, misfit, cause + "with one modform.")

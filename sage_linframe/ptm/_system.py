@@ -26,7 +26,7 @@ from ..graph import KineticGraph
 from ..graph._input import Edge
 from . import _modforms
 from ._intermediates import Constants, abbreviated, generalised_constants, reactions_at, stranded, substrates
-from ._roles import find_roles
+from ._roles import find_roles, read_enzymes
 from ._sites import draft_of_sites
 
 
@@ -57,13 +57,7 @@ class ModificationSystem(Model):
 
     def __init__(self, network: ReactionNetwork | str | Iterable[str], enzymes: Iterable[str]) -> None:
         self._network = network if isinstance(network, ReactionNetwork) else ReactionNetwork(network)
-        given = [enzymes] if isinstance(enzymes, str) or not isinstance(enzymes, Iterable) else list(enzymes)
-        names = [self._network._species.resolve(name, "species") for name in given]
-        if isinstance(enzymes, set | frozenset):
-            names.sort(key=self._network._species.index.__getitem__)
-        if not names or len(set(names)) < len(names):
-            raise ModelError(f"expected one or more enzymes, each listed once, but found {listing(names) or 'none'}.")
-        self._roles = find_roles(self._network, names)
+        self._roles = find_roles(self._network, read_enzymes(self._network, enzymes))
         self._symbols, self._values = self._network._symbols, self._network._values
 
     @classmethod
