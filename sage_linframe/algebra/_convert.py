@@ -35,7 +35,9 @@ def as_number(item: Any) -> Any:
         if label.names:
             raise ModelError(f"expected a number but found {shorten(item)!r}.")
         return label.value({})
-    if kind is not float:
+    if isinstance(item, float):
+        item = float(item)
+    else:
         if isinstance(item, bool | bytes) or kind.__name__ in ("bool", "bool_") or kind.__name__.startswith("complex"):
             raise ModelError(f"expected a real number but found {shorten(repr(item))}.")
         if (rational := _rational(item)) is not None:
@@ -132,12 +134,16 @@ def _from_sympy(expression: Any) -> Label:
     raise ModelError(f"{shorten(expression)} is not a rational function with rational coefficients.")
 
 
-def as_rate(item: Any, what: str, line: int | None = None) -> Label:
+def as_rate(item: Any, what: object, line: int | None = None) -> Label:
     """Return ``item`` as a label that can be positive. ``what`` names it in errors: ``"the label of A -> B"``."""
+    if type(item) is str and item.isascii() and item.isidentifier():
+        return Label.symbol(item)
+    if isinstance(item, float) and 0 < item < math.inf:
+        return Label.number(exact(float(item)), inexact=True)
     try:
         label = as_label(item)
     except LinframeError as error:
-        raise error._at(line=line, what=what) from None
+        raise error._at(line=line, what=str(what)) from None
     if not label:
         raise ModelError(f"{what} is zero. Leave it out, or use a symbol and give that the value 0.", line=line)
     if label.sign() == -1:

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from .._sage import QQ, FractionFieldElement, MPolynomial, gcd
+from .._sage import QQ, FractionFieldElement, MPolynomial, gcd, load
+
+_LONG = 500  # terms: past this, Singular's own pass over the coefficients repays the call
 
 
 def parts(element: Any) -> tuple[Any, Any]:
@@ -16,7 +18,22 @@ def parts(element: Any) -> tuple[Any, Any]:
 
 
 def _content(polynomial: Any) -> Any:
+    if polynomial.number_of_terms() > _LONG and isinstance(polynomial, MPolynomial):
+        primitive = load("libs.singular.function", "singular_function")("cleardenom")(polynomial)
+        return (polynomial.lc() / primitive.lc()).abs()
     return QQ(gcd(list(set(polynomial.coefficients())))).abs()
+
+
+def _whole(numerator: Any, denominator: Any, content: Any) -> tuple[Any, Any]:
+    """Both with whole coefficients, given the ``content`` of the denominator."""
+    scale = _content(numerator).gcd(content) * denominator.lc().sign()
+    return (numerator, denominator) if scale == 1 else (numerator * ~scale, denominator * ~scale)
+
+
+def _quotient(top: Any, bottom: Any) -> Any:
+    if bottom.is_constant():
+        return top if bottom.is_one() else top * ~bottom.lc()
+    return FractionFieldElement(top.parent().fraction_field(), top, bottom, coerce=False, reduce=False)
 
 
 def lowest_terms(numerator: Any, denominator: Any, coprime: bool = False) -> tuple[Any, Any]:
@@ -31,8 +48,7 @@ def lowest_terms(numerator: Any, denominator: Any, coprime: bool = False) -> tup
         common = numerator.gcd(denominator)
         if not common.is_constant():
             numerator, denominator = numerator // common, denominator // common
-    scale = _content(numerator).gcd(_content(denominator)) * denominator.lc().sign()
-    return (numerator, denominator) if scale == 1 else (numerator * ~scale, denominator * ~scale)
+    return _whole(numerator, denominator, _content(denominator))
 
 
 def fraction(numerator: Any, denominator: Any = 1, coprime: bool = False) -> Any:
@@ -48,10 +64,15 @@ def fraction(numerator: Any, denominator: Any = 1, coprime: bool = False) -> Any
     (a, b), (c, d) = (parts(x if any(x is y for y in symbolic) else ring(x)) for x in (numerator, denominator))
     if not c:
         raise ZeroDivisionError("division by the zero polynomial")
-    top, bottom = lowest_terms(a if d.is_one() else a * d, c if b.is_one() else b * c, coprime)
-    if bottom.is_constant():
-        return top if bottom.is_one() else top * ~bottom.lc()
-    return FractionFieldElement(top.parent().fraction_field(), top, bottom, coerce=False, reduce=False)
+    return _quotient(*lowest_terms(a if d.is_one() else a * d, c if b.is_one() else b * c, coprime))
+
+
+def fractions(numerators: Iterable[Any], denominator: Any, coprime: bool = False) -> list[Any]:
+    """Return the :func:`fraction` of each. ``coprime`` is for polynomials, and spares all work on the denominator."""
+    if not coprime:
+        return [fraction(x, denominator) for x in numerators]
+    content = _content(denominator)
+    return [_quotient(*_whole(x, denominator, content)) if x else x for x in numerators]
 
 
 def total(terms: Iterable[Any], zero: Any = 0) -> Any:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import filterfalse
 from typing import Any
 
 from .._sage import QQ
@@ -19,12 +21,25 @@ Values = Mapping[Any, Any]
 _WHOLE_RING = 2_000
 
 
+def _plain_floats(symbols: Symbols, values: Values) -> dict[str, Any] | None:
+    """``values``, if they are finite floats under the user's names. Thousands of these are checked in bulk."""
+    if type(values) is not dict:
+        return None
+    kinds = set(map(type, values.values()))
+    if not all(issubclass(kind, float) for kind in kinds) or not values.keys() <= symbols.index.keys():
+        return None
+    floats = dict(values) if kinds == {float} else dict(zip(values, map(float, values.values())))
+    return floats if math.isfinite(sum(floats.values())) else None
+
+
 def read_values(symbols: Symbols, values: Values | None, kind: str = "symbol") -> dict[str, Any]:
     """Return ``values`` under the user's names, as Sage rationals and Python floats."""
     if values is None:
         return {}
     if not hasattr(values, "items"):
         raise ModelError(f"expected a mapping from {kind} to number but found {shorten(repr(values))}.")
+    if (floats := _plain_floats(symbols, values)) is not None:
+        return floats
     numbers: dict[str, Any] = {}
     for key, item in values.items():
         name = key if type(key) is str and key in symbols.index else symbols.resolve(key, kind)
@@ -53,7 +68,7 @@ class Point:
         self.symbols = symbols
         self.numbers = numbers
         self.needed = symbols if needed is None else needed
-        self.free = [name for name in self.needed.names if name not in numbers]
+        self.free = list(filterfalse(numbers.__contains__, self.needed.names))
         self.inexact = inexact or float in map(type, numbers.values())
 
     @cached_property

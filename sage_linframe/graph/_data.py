@@ -15,10 +15,13 @@ from ..algebra._symbols import Symbols, fresh_name
 from ..algebra._values import Point, Values, read_values
 from ..errors import LinframeError, ModelError
 from ._input import Edge, Vertex, checked_vertex
-from ._weights import Weights, weights_of
+from ._structure import is_strongly_connected
+from ._weights import FEW_EDGES, Weights, weights_of
 
 if TYPE_CHECKING:
     from ._kinetic import KineticGraph
+    from ._rates import FloatRates
+    from ._rounds import Reduction
 
 
 class GraphData(Model):
@@ -41,6 +44,12 @@ class GraphData(Model):
             raise unknown("vertex", vertex, self._vertices)
         return self._index[vertex]
 
+    def _positions(self, vertices: Iterable[Vertex]) -> list[int]:
+        """The positions of a collection of vertices, each once and in order."""
+        if not isinstance(vertices, Iterable):
+            raise ModelError(f"expected a list of vertices but found {shorten(repr(vertices))}.")
+        return sorted(set(map(self._position, vertices)))
+
     def _exchange(self, star: Vertex) -> list[Edge]:
         inflow = [Edge(star, vertex, label) for vertex, label in self._synthesis.items()]
         return inflow + [Edge(vertex, star, label) for vertex, label in self._degradation.items()]
@@ -49,13 +58,17 @@ class GraphData(Model):
     def _labels(self) -> dict[tuple[int, int], Label]:
         """The label of each ordered pair of positions."""
         parallel: dict[tuple[int, int], list[Label]] = {}
-        for edge in self._channels:
-            parallel.setdefault((self._index[edge.source], self._index[edge.target]), []).append(edge.label)
+        for pair, edge in zip(zip(*self._ends), self._channels):
+            parallel.setdefault(pair, []).append(edge.label)
         return {pair: Label.sum(labels) for pair, labels in parallel.items()}
 
     @cached_property
     def _successors(self) -> list[dict[int, Any]]:
-        return weights_of(len(self._vertices), ((i, j, QQ.one()) for i, j in self._labels), QQ).out
+        out: list[dict[int, Any]] = [{} for _ in self._vertices]
+        one = QQ.one()
+        for i, j in zip(*self._ends):
+            out[i][j] = one
+        return out
 
     @property
     def _is_open(self) -> bool:
@@ -77,11 +90,41 @@ class GraphData(Model):
     def _point(self, values: Values | None) -> Point:
         return Point(self._symbols, read_values(self._symbols, values), self._inexact, needed=self._used)
 
+    @cached_property
+    def _ends(self) -> tuple[list[int], list[int]]:
+        """The positions of the sources of the channels, and of their targets."""
+        index = self._index
+        return [index[edge.source] for edge in self._channels], [index[edge.target] for edge in self._channels]
+
+    @cached_property
+    def _compiled_labels(self) -> FloatRates:
+        from ._rates import FloatRates
+
+        return FloatRates([edge.label for edge in self._channels], self._used.names)
+
+    @cached_property
+    def _reduction(self) -> Reduction | None:
+        """The plan that gives the steady state in floats, if the graph is strongly connected."""
+        from ._rounds import Reduction
+
+        return Reduction(len(self._vertices), *self._ends) if is_strongly_connected(self._successors) else None
+
+    def _float_rates(self, point: Point) -> Any:
+        """The array of the channels' labels, if ``point`` is in floats and they are many; else ``None``."""
+        return self._compiled_labels.at(point) if point.domain is float and len(self._channels) > FEW_EDGES else None
+
     def _weights(self, point: Point) -> Weights:
         """The graph at ``point``, which may belong to a model with more symbols than this graph has."""
-        index = self._index
-        edges = ((index[edge.source], index[edge.target], edge_rate(edge, point.rate)) for edge in self._channels)
-        return weights_of(len(index), edges, point.domain)
+        floats = self._float_rates(point)
+        rates = [edge_rate(edge, point.rate) for edge in self._channels] if floats is None else floats.tolist()
+        return weights_of(len(self._vertices), zip(*self._ends, rates), point.domain)
+
+    def _planned_state(self, point: Point, reference: int | None) -> list[Any] | None:
+        """The steady state by the plan kept from earlier calls, or ``None`` where that does not apply."""
+        floats = self._float_rates(point)
+        if floats is None or not floats.all() or self._reduction is None:
+            return None
+        return self._reduction.stationary(floats, reference)
 
     def _named(self, groups: Iterable[Iterable[int]]) -> list[list[Vertex]]:
         return [[self._vertices[v] for v in group] for group in groups]

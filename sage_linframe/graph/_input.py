@@ -60,13 +60,27 @@ def _as_edges(edges: Any) -> tuple[list[Any], Iterable[Any]]:
     return [], edges
 
 
-def _as_edge(item: Any) -> Edge:
-    if type(item) is not Edge:
+def _fields(item: Any) -> tuple[Any, ...]:
+    """The five fields of an edge."""
+    if type(item) is Edge:
+        return item
+    if type(item) is tuple:
+        fields = item
+    else:
         fields = () if isinstance(item, str | bytes | Mapping) or not isinstance(item, Iterable) else tuple(item)
-        if len(fields) not in (2, 3):
-            raise ModelError(f"expected an edge (source, target, label) but found {shorten(repr(item))}.")
-        item = Edge(*fields)
-    return item._replace(label=_attribute(item, item.label)) if isinstance(item.label, Mapping) else item
+    if len(fields) not in (2, 3):
+        raise ModelError(f"expected an edge (source, target, label) but found {shorten(repr(item))}.")
+    return fields + (None,) * (5 - len(fields))
+
+
+class _LabelOf(NamedTuple):
+    """The words "the label of A -> B", put together only if an error needs them."""
+
+    source: Any
+    target: Any
+
+    def __str__(self) -> str:
+        return f"the label of {Edge(self.source, self.target)}"
 
 
 def read_edges(
@@ -83,18 +97,26 @@ def read_edges(
     index: dict[Vertex, int] = {}
     for vertex in [*(() if vertices is None else vertices), *own]:
         index.setdefault(checked_vertex(vertex), len(index))
-    found, typed = [], []
-    for edge in map(_as_edge, items):
-        i = index.setdefault(checked_vertex(edge.source), len(index))
-        if index.setdefault(checked_vertex(edge.target), len(index)) == i:
-            raise ModelError(f"{edge} is a loop. An edge must join two different vertices.", line=edge.line)
-        if isinstance(edge.label, str):
-            typed.append((edge.label, edge.line))
-        if edge.label is not None:
-            edge = edge._replace(label=as_rate(edge.label, f"the label of {edge}", edge.line))
-        found.append(edge)
+    found = []
+    parsed: dict[str, Label] = {}  # edges with the same text share one label
+    typed = []
+    for source, target, label, line, reaction in map(_fields, items):
+        i = index.setdefault(checked_vertex(source), len(index))
+        if index.setdefault(checked_vertex(target), len(index)) == i:
+            raise ModelError(f"{Edge(source, target)} is a loop. An edge must join two different vertices.", line=line)
+        if type(label) not in (str, float) and isinstance(label, Mapping):
+            label = _attribute(Edge(source, target), label)
+        if isinstance(label, str):
+            if label not in parsed:
+                parsed[label] = as_rate(label, _LabelOf(source, target), line)
+                if not label.isidentifier():
+                    typed.append((label, line))
+            label = parsed[label]
+        elif label is not None:
+            label = as_rate(label, _LabelOf(source, target), line)
+        found.append(Edge(source, target, label, line, reaction))
     names = {name for edge in found if edge.label is not None for name in edge.label.names}
-    refuse_signed_subscripts(((text, line) for text, line in typed if not text.isidentifier()), names)
+    refuse_signed_subscripts(typed, names)
     names.update(reserved, (vertex for vertex in index if isinstance(vertex, str)))
     for k, edge in enumerate(found):
         if edge.label is None:

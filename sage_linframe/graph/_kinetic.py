@@ -8,10 +8,11 @@ trees directed to i, of the product of their labels.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from .._sage import QQ, RDF, ZZ, latex, load, matrix, vector
+from .._sage import QQ, RDF, RR, ZZ, latex, load, matrix, prod, vector
 from .._text import count, latex_rows, latex_text, shorten
 from ..algebra._convert import exact
 from ..algebra._fractions import fraction, parts, total
@@ -216,6 +217,26 @@ class KineticGraph(GraphEquilibrium, GraphFluxes, GraphPictures):
         graph = self._weights(self._point(values))
         return dict(zip(self._vertices, _kernel.tree_sums(graph, range(len(graph)))))
 
+    def factored_tree_polynomial(self, root: Vertex, values: Values | None = None) -> Any:
+        r"""
+        Return ρ as a Sage factorization, which may be small where the expanded form is too large to hold.
+
+        The factors come from the shape of the graph. With one symbol per edge they are irreducible.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: G = KineticGraph([(1, 2, "a"), (2, 1, "b"), (1, 0, "c"), (2, 0, "d"), (3, 1, "e"), (3, 2, "f")])
+            sage: G.factored_tree_polynomial(0)
+            (b*c + a*d + c*d) * (e + f)
+        """
+        point = self._point(values)
+        factors = _kernel.tree_factors(self._weights(point.exactly()), self._position(root))
+        numbers = [x for x in factors if x in QQ]
+        powers = Counter(x for x in factors if x not in QQ)
+        unit = point.finish(prod(map(QQ, numbers), QQ.one()))
+        return load("structure.factorization", "Factorization")(list(powers.items()), unit, sort=False, simplify=False)
+
     def spanning_trees(self, root: Vertex) -> Iterator[list[tuple[Vertex, Vertex, Any]]]:
         r"""
         Return a lazy iterator over the spanning trees directed to ``root``, each a list of edges.
@@ -287,9 +308,13 @@ class KineticGraph(GraphEquilibrium, GraphFluxes, GraphPictures):
             raise ModelError("give reference or initial, not both: each fixes the scale of the steady state.")
         anchor = None if reference is None else self._position(reference)
         point, amounts = (self._point(values), None) if initial is None else self._amounts(initial, values)
-        graph = self._closed._weights(point)
-        state = _steady.product_state(graph, self._shape, anchor) if self._shape and amounts is None else None
-        state = state or _steady.steady_state(graph, self._closed._vertices, self._star, anchor, amounts)
+        closed, state = self._closed, None
+        if amounts is None and not self._shape:
+            state = closed._planned_state(point, self._star if anchor is None else anchor)
+        if state is None:
+            graph = closed._weights(point)
+            state = _steady.product_state(graph, self._shape, anchor) if self._shape and amounts is None else None
+            state = state or _steady.steady_state(graph, closed._vertices, self._star, anchor, amounts)
         return dict(zip(self._vertices, state))
 
     def partition_function(
@@ -312,9 +337,15 @@ class KineticGraph(GraphEquilibrium, GraphFluxes, GraphPictures):
             sage: G.partition_function(), G.partition_function(vertices=[0, 1])
             (K*L + J*M + 1, K*L + 1)
         """
-        state = self.steady_state(values, reference=self._vertices[0] if reference is None else reference)
-        chosen = self._vertices if vertices is None else self._named([dict.fromkeys(map(self._position, vertices))])[0]
-        return fraction(total((state[vertex] for vertex in chosen), QQ.zero()))
+        anchor = 0 if reference is None else self._position(reference)
+        chosen = range(len(self._vertices)) if vertices is None else self._positions(vertices)
+        if self._shape:
+            # The steady state of a product comes from those of its factors.
+            state = list(self.steady_state(values, reference=self._vertices[anchor]).values())
+            return fraction(total((state[v] for v in chosen), QQ.zero()))
+        closed = self._closed
+        graph = closed._weights(self._point(values))
+        return _steady.relative_total(graph, closed._vertices, self._star, anchor, set(chosen))
 
     def augmented(self) -> KineticGraph:
         r"""
@@ -371,7 +402,7 @@ class KineticGraph(GraphEquilibrium, GraphFluxes, GraphPictures):
             sage: KineticGraph([(1, 2, "a"), (2, 3, "b"), (3, 1, "c")]).subgraph([1, 2]).edges()
             [(1, 2, a)]
         """
-        kept = dict.fromkeys(self._named([sorted(set(map(self._position, vertices)))])[0])
+        kept = dict.fromkeys(self._named([self._positions(vertices)])[0])
         graph = self._derived(
             [edge for edge in self._channels if edge.source in kept and edge.target in kept],
             list(kept),
@@ -440,5 +471,5 @@ class KineticGraph(GraphEquilibrium, GraphFluxes, GraphPictures):
 def _scalars(graph: Weights, entries: Iterable[Any]) -> Any:
     """The Sage ring of a matrix or vector with these entries."""
     if not graph.symbolic:
-        return RDF if graph.domain is float else QQ
+        return QQ if graph.domain is QQ else RDF if all(isinstance(x, float) for x in entries) else RR
     return graph.domain if all(parts(x)[1].is_one() for x in entries) else graph.domain.fraction_field()

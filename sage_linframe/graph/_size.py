@@ -1,46 +1,78 @@
-"""How large a formula would be, worked out before it is built."""
+"""How large a formula would be, worked out before it is built. The labels here are polynomials."""
 
 from __future__ import annotations
 
 import math
-from collections import Counter
+import random
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import compress, count
 from typing import Any
 
 from .. import _limits
 from .._sage import RR
 from ..errors import TooLargeError
-from ._reduction import reduce_in_field
+from ._reduction import Rows, reduce_in_floats
 from ._weights import Weights
 
-_ADVICE = (
+ADVICE = (
     "Give values to all but one or two symbols, or use circuit(), which holds the steady state without expanding it."
 )
+_COUNTED = 300_000  # monomials
 
 
-def monomial_bound(graph: Weights) -> int:
-    """Return how many monomials the degrees of a tree polynomial allow. The labels must be polynomials."""
+def degree_bounds(rows: Rows) -> Counter[int]:
+    """Return the greatest degree, by position of the variable, of a product of one label from each row."""
     degrees: Counter[int] = Counter()
-    for row in graph.out:
-        highest: Counter[int] = Counter()
+    for row in rows:
+        highest: dict[int, int] = {}
         for label in row.values():
-            highest |= Counter({i: int(d) for i, d in enumerate(label.degrees()) if d})
-        degrees += highest
+            degree = label.degrees()
+            for i in compress(count(), degree):
+                highest[i] = max(highest.get(i, 0), int(degree[i]))
+        degrees.update(highest)
     if max(degrees.values(), default=0) > _limits.RING_DEGREE:
         raise TooLargeError(f"a formula would need an exponent above {_limits.RING_DEGREE:,}. Give more values.")
-    degree = sum(max((int(label.degree()) for label in row.values()), default=0) for row in graph.out)
-    return min(math.prod(d + 1 for d in degrees.values()), math.comb(degree + len(degrees), degree))
+    return degrees
+
+
+def monomial_counts(rows: Rows) -> list[Any]:
+    """
+    Return bounds on the monomials in all products of one label from each of the first 0, 1, 2, ... rows.
+
+    They are counted, as sums of random codes for the variables, while they are few.
+    """
+    import numpy as np
+
+    draw = random.Random(0).getrandbits
+    codes: defaultdict[int, int] = defaultdict(lambda: draw(64))
+    found, counts = np.zeros(1, np.uint64), [RR.one()]
+    for row in rows:
+        monomials = {e for label in row.values() for e in label.exponents()}
+        if counts[-1] > _COUNTED or counts[-1] * len(monomials) > 20 * _COUNTED:
+            counts.append(counts[-1] * max(len(monomials), 1))
+            continue
+        steps = [sum(codes[i] * int(power) for i, power in e.sparse_iter()) % 2**64 for e in monomials]
+        found = np.sort(found[None] + np.array(steps or [0], np.uint64)[:, None], axis=None)
+        found = found[np.append(True, found[1:] != found[:-1])]
+        counts.append(RR(len(found)))
+    box = RR(math.prod(degree + 1 for degree in degree_bounds(rows).values()))
+    return [min(number, box) for number in counts]
 
 
 def tree_bounds(graph: Weights, roots: Sequence[int]) -> list[Any]:
     """Return the number of terms at each root before like terms are collected. Every vertex must reach each root."""
-    sizes = [{j: RR(label.number_of_terms()) for j, label in row.items()} for row in graph.out]
-    kernel, scale = reduce_in_field(sizes, roots[0], RR.one())
+    sizes = [{j: float(label.number_of_terms()) for j, label in row.items()} for row in graph.out]
+    kernel, scale = reduce_in_floats(sizes, roots[0])
     return [kernel[root] * scale for root in roots]
 
 
-def refuse_oversized(terms: Any, ring: Any, what: str = "the tree polynomials", advice: str = _ADVICE) -> None:
+def rough(number: Any) -> str:
+    """Return a count of any size to two digits."""
+    return f"{float(number):.2g}" if number < 1e300 else f"10^{int(RR(number).log10())}"
+
+
+def refuse_oversized(terms: Any, ring: Any, what: str = "the tree polynomials", advice: str = ADVICE) -> None:
     """Raise ``TooLargeError`` if ``terms`` terms of ``ring`` are past the limit on memory."""
     if terms * (40 + 2 * ring.ngens()) > _limits.FORMULA_BYTES:
-        size = f"{float(terms):.2g}" if terms < 1e300 else f"10^{int(RR(terms).log10())}"
-        raise TooLargeError(f"{what} would have up to {size} terms. {advice}")
+        raise TooLargeError(f"{what} would have up to {rough(terms)} terms. {advice}")

@@ -6,7 +6,7 @@ Synthesis and degradation are edges from and to one more vertex, ``*``, whose am
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import product
 from typing import Any
 
@@ -44,8 +44,9 @@ def absorbed(graph: Weights, traps: Sequence[Sequence[int]], amounts: Mapping[in
     edges += [(trap[0], source, graph.domain(1)) for trap in traps]
     loop = weights_of(source + 1, edges, graph.domain)
     visited = reachable(loop.out, source)
-    held = dict(zip(visited, stationary(loop.restricted(visited), len(visited) - 1)))
-    return [held.get(trap[0], graph.domain(0)) for trap in traps]
+    place = {v: k for k, v in enumerate(visited)}
+    groups = [[place[trap[0]]] if trap[0] in place else [] for trap in traps]
+    return stationary(loop.restricted(visited), place[source], groups)
 
 
 def resting_places(graph: Weights, names: Sequence[Any], star: int | None, advice: str | None) -> list[list[int]]:
@@ -66,6 +67,21 @@ def resting_places(graph: Weights, names: Sequence[Any], star: int | None, advic
     return terminal
 
 
+def _empty(reference: Any) -> NotApplicableError:
+    return NotApplicableError(f"{shorten(reference)} is empty at steady state, so it cannot be the reference.")
+
+
+def relative_total(
+    graph: Weights, names: Sequence[Any], star: int | None, reference: int, vertices: Collection[int]
+) -> Any:
+    """Return the amount on ``vertices`` at steady state, over that at ``reference``."""
+    (component,) = resting_places(graph, names, star, "Ask the subgraph() of one of them.")
+    if reference not in component:
+        raise _empty(names[reference])
+    group = [k for k, v in enumerate(component) if v in vertices]
+    return stationary(graph.restricted(component), component.index(reference), [group])[0]
+
+
 def steady_state(
     graph: Weights, names: Sequence[Any], star: int | None, reference: int | None, amounts: Mapping[int, Any] | None
 ) -> list[Any]:
@@ -79,9 +95,7 @@ def steady_state(
         if anchor in component:
             part = stationary(graph.restricted(component), component.index(anchor))
         elif share is None and reference is not None:
-            raise NotApplicableError(
-                f"{shorten(names[reference])} is empty at steady state, so it cannot be the reference."
-            )
+            raise _empty(names[reference])
         elif share is None:
             part = stationary(graph.restricted(component))
         else:

@@ -21,7 +21,34 @@ def _in_order(groups: Iterable[Iterable[int]]) -> list[list[int]]:
     return sorted(map(sorted, groups))
 
 
+def reversed_edges(out: Successors) -> list[list[int]]:
+    """Return the predecessors of each vertex."""
+    entering: list[list[int]] = [[] for _ in out]
+    for i, row in enumerate(out):
+        for j in row:
+            entering[j].append(i)
+    return entering
+
+
+def reachable(out: Successors, source: int) -> list[int]:
+    """Return ``source`` and all that it leads to."""
+    found, seen = [source], {source}
+    for i in found:
+        for j in out[i]:
+            if j not in seen:
+                seen.add(j)
+                found.append(j)
+    return sorted(found)
+
+
+def is_strongly_connected(out: Successors) -> bool:
+    return bool(out) and len(reachable(out, 0)) == len(out) == len(reachable(reversed_edges(out), 0))
+
+
 def strong_components(out: Successors) -> list[list[int]]:
+    # The usual case needs no second copy of the graph.
+    if is_strongly_connected(out):
+        return [list(range(len(out)))]
     import networkx
 
     return _in_order(networkx.strongly_connected_components(_networkx(out, directed=True)))
@@ -36,6 +63,8 @@ def connected_components(out: Successors) -> list[list[int]]:
 def terminal_components(out: Successors) -> list[list[int]]:
     """Return the strong components that no edge leaves."""
     components = strong_components(out)
+    if len(components) == 1:
+        return components
     home = {v: k for k, component in enumerate(components) for v in component}
     left = {home[i] for i, row in enumerate(out) for j in row if home[i] != home[j]}
     return [component for k, component in enumerate(components) if k not in left]
@@ -46,15 +75,24 @@ def symmetrised(out: Successors) -> list[list[int]]:
     return [sorted(neighbours) for neighbours in _networkx(out, directed=False).adj.values()]
 
 
-def reachable(out: Successors, source: int) -> list[int]:
-    """Return ``source`` and all that it leads to."""
+def nearest_dominators(out: Successors, root: int) -> dict[int, int]:
+    """Return, for each other vertex that reaches ``root``, the first vertex that all its paths there must pass."""
     import networkx
 
-    return sorted({source, *networkx.descendants(_networkx(out, directed=True), source)})
+    nearest = networkx.immediate_dominators(_networkx(reversed_edges(out), directed=True), root)
+    return {v: u for v, u in nearest.items() if v != root}
 
 
 def narrow_order(out: Successors) -> list[int]:
-    """Return the vertices in reverse Cuthill–McKee order, in which few edges cross any cut."""
+    """
+    Return the vertices in reverse Cuthill–McKee order, in which few edges cross any cut.
+
+    A vertex with edges to most of the others would draw them all together, so it goes first and is left out of that.
+    """
     from networkx.utils import reverse_cuthill_mckee_ordering
 
-    return list(reverse_cuthill_mckee_ordering(_networkx(out, directed=False)))
+    graph = _networkx(out, directed=False)
+    usual = graph.number_of_edges() * 2 / len(out)
+    hubs = [v for v in graph if len(graph[v]) > max(len(out) / 2, 2 * usual)]
+    graph.remove_nodes_from(hubs)
+    return [*hubs, *reverse_cuthill_mckee_ordering(graph)]

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from .._sage import QQ
+
+FEW_EDGES = 40  # up to this, floats go faster one by one than in arrays
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,12 @@ class Weights:
         """Return the subgraph on ``vertices``, numbered in their order."""
         place = {v: i for i, v in enumerate(vertices)}
         return Weights([{place[j]: x for j, x in self.out[v].items() if j in place} for v in vertices], self.domain)
+
+    def contracted(self, vertices: Collection[int]) -> Weights:
+        """Return the graph with ``vertices`` shrunk to one, which comes last and has no edge out."""
+        place = {v: i for i, v in enumerate(sorted(set(range(len(self))).difference(vertices)))}
+        edges = ((i, place.get(j, len(place)), x) for v, i in place.items() for j, x in self.out[v].items())
+        return weights_of(len(place) + 1, edges, self.domain)
 
 
 def weights_of(size: int, edges: Iterable[tuple[int, int, Any]], domain: Any) -> Weights:
