@@ -9,16 +9,31 @@ such as the ratio of two enzymes, keeps the positive orthant, and often lowers t
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from enum import IntEnum
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from .._sage import QQ, ZZ, matrix, prod
 from ._fractions import coefficient_sign, total
 from ._ideals import moved
+from ._linear import Echelon, primitive
 from ._points import ONE, Stage, terms_of
 from ._symbols import engine_ring
 
-_GROWTH = 2_000  # terms: a step that is likely to make more is left to the Gröbner basis
+_PRODUCTS = 300_000  # of two terms, in one step
+_GENTLE_PRODUCTS = 200
+_FACTORED = 60  # terms
+_TERMS = 400  # of one equation, for each unknown in it: past this a step is not worth taking
+
+
+class Daring(IntEnum):
+    """Which pivots x = -b/a are taken."""
+
+    MONOMIAL = 0  # x is positive and a is a monomial, so no solution is added where every unknown is non-zero
+    POSITIVE = 1  # x is positive
+    ANY = 2
 
 
 class Reduced(NamedTuple):
@@ -37,15 +52,31 @@ def _without_monomial(polynomial: Any) -> Any:
     return polynomial // polynomial.parent()({common: QQ.one()}) if common.nonzero_positions() else polynomial
 
 
+def _factors(polynomial: Any) -> list[Any]:
+    """The irreducible factors of a short polynomial. Of a long one, its content in one unknown and the rest."""
+    if polynomial.number_of_terms() <= _FACTORED:
+        return [f for f, _ in polynomial.factor()]
+    degree, x = min(((n, x) for n, x in zip(polynomial.degrees(), polynomial.parent().gens()) if n), key=itemgetter(0))
+    content = polynomial.parent().zero()
+    for coefficient in sorted((polynomial.coefficient({x: n}) for n in range(degree + 1)), key=_length):
+        if (content := content.gcd(coefficient)).is_unit():
+            return [polynomial]
+    return [content, polynomial // content]
+
+
+def _length(polynomial: Any) -> int:
+    return int(polynomial.number_of_terms())
+
+
 def essential(polynomial: Any, thorough: bool = True) -> Any:
-    """Return a monic polynomial with the same positive zeros, less its repeated factors and those of one sign."""
+    """Return a monic polynomial with the same positive zeros, less factors whose coefficients have one sign."""
     if not polynomial:
         return polynomial
     if coefficient_sign(polynomial):
         return polynomial.parent().one()
     polynomial = _without_monomial(polynomial)
     if thorough and polynomial.degree() > 1:
-        polynomial = prod((f for f, _ in polynomial.factor() if not coefficient_sign(f)), polynomial.parent().one())
+        polynomial = prod((f for f in _factors(polynomial) if not coefficient_sign(f)), polynomial.parent().one())
     return polynomial * ~polynomial.lc()
 
 
@@ -57,39 +88,44 @@ class _Equation:
         terms = terms_of(polynomial)
         self.size = len(terms)
         self.positive = sum(c > 0 for c, _ in terms)
-        self.uses: dict[int, list[tuple[int, bool]]] = {}  # for each unknown, the exponent and the sign of its terms
+        self.uses: dict[int, Counter[tuple[int, bool]]] = defaultdict(Counter)  # terms, by exponent and by sign
         for c, monomial in terms:
             for i, n in monomial:
-                self.uses.setdefault(i, []).append((n, c > 0))
+                self.uses[i][n, c > 0] += 1
+        self.pivots = list(self._pivots())
 
-    def pivots(self) -> Iterator[tuple[int, int, int, bool]]:
+    def _pivots(self) -> Iterator[tuple[int, int, int, bool]]:
         """Each unknown x with a·x + b = 0: x, the numbers of terms of a and of b, and whether b has both signs."""
         for i, uses in self.uses.items():
-            if len(set(uses)) == 1 and uses[0][0] == 1:
-                alike = self.positive if uses[0][1] else self.size - self.positive
-                yield i, len(uses), self.size - len(uses), alike > len(uses)
+            for (n, positive), a in uses.items() if len(uses) == 1 else ():
+                if n == 1:
+                    yield i, a, self.size - a, a < (self.positive if positive else self.size - self.positive)
 
     def growth(self, i: int, a: int, b: int) -> int:
         """A bound on the number of terms gained when a quotient of ``b`` terms by ``a`` replaces unknown ``i``."""
-        powers = [n for n, _ in self.uses[i]]
-        degree = max(powers)
-        return sum(b**n * a ** (degree - n) for n in powers) + (self.size - len(powers)) * a**degree - self.size
+        uses = self.uses[i]
+        degree = max(uses)[0]
+        changed = sum(terms * b**n * a ** (degree - n) for (n, _), terms in uses.items())
+        return int(changed + (self.size - uses.total()) * a**degree - self.size)
 
 
-def _best_pivot(equations: Sequence[_Equation], bold: bool) -> tuple[_Equation, int] | None:
+def _best_pivot(equations: Sequence[_Equation], daring: Daring) -> tuple[_Equation, int] | None:
     users: dict[int, list[_Equation]] = {}
     for equation in equations:
         for i in equation.uses:
             users.setdefault(i, []).append(equation)
+    limit = _PRODUCTS if daring > Daring.MONOMIAL else _GENTLE_PRODUCTS
+    # A monomial for a monomial adds no term. The unknown in the fewest equations goes first, as an intermediate does.
+    candidates = [(k, *pivot) for k, equation in enumerate(equations) for pivot in equation.pivots]
+    if free := [(len(users[i]), k, i) for k, i, a, b, _ in candidates if a == b == 1]:
+        _, k, i = min(free)
+        return equations[k], i
     options = []
-    for k, equation in enumerate(equations):
-        for i, a, b, mixed in equation.pivots():
-            others = [other for other in users[i] if other is not equation]
-            growth = sum(other.growth(i, a, b) for other in others)
-            # An unknown that is itself linear everywhere, as an intermediate is, goes before one that multiplies it.
-            if not mixed or bold:
-                options.append((mixed, growth, len(others), k, i))
-    options = [option for option in options if option[1] <= _GROWTH]
+    for k, i, a, b, mixed in candidates:
+        if daring >= (Daring.ANY if mixed else Daring.POSITIVE if a > 1 else Daring.MONOMIAL):
+            growth = sum(other.growth(i, a, b) for other in users[i] if other is not equations[k])
+            if growth <= limit:
+                options.append((mixed, growth, len(users[i]), k, i))
     if not options:
         return None
     *_, k, i = min(options)
@@ -106,20 +142,25 @@ def _distinct(equations: Iterable[_Equation]) -> list[_Equation]:
     return list({e.polynomial: e for e in equations if e.polynomial}.values())
 
 
-def _eliminated(system: Reduced, bold: bool) -> Reduced:
+def _eliminated(system: Reduced, daring: Daring, divided: list[Any] | None = None) -> Reduced:
+    """``divided`` collects the equations met on the way that could be divided by a monomial, and now are."""
     ring = system.ring
     equations = _distinct(_Equation(essential(p, thorough=False)) for p in system.equations)
     steps = []
-    while all(e.uses for e in equations) and (pivot := _best_pivot(equations, bold)):
+    while all(e.uses for e in equations) and (pivot := _best_pivot(equations, daring)):
         chosen, i = pivot
         x = ring.gen(i)
         top, bottom = -chosen.polynomial.coefficient({x: 0}), chosen.polynomial.coefficient({x: 1})
+        images = {e: _substituted(e.polynomial, x, top, bottom) for e in equations if i in e.uses and e is not chosen}
+        if any(p.number_of_terms() > _TERMS * len(e.uses) for e, p in images.items()):
+            break
         steps.append((i, top, bottom))
+        if divided is not None:
+            short = (p for p in images.values() if 0 < _length(p) <= _FACTORED)
+            divided += (essential(p) for p in short if _without_monomial(p) != p)
         thorough = bottom.number_of_terms() > 1
         equations = _distinct(
-            _Equation(essential(_substituted(e.polynomial, x, top, bottom), thorough)) if i in e.uses else e
-            for e in equations
-            if e is not chosen
+            _Equation(essential(images[e], thorough)) if e in images else e for e in equations if e is not chosen
         )
     gone = [i for i, _, _ in reversed(steps)]
     left = sorted(set(range(ring.ngens())).difference(gone))
@@ -160,11 +201,35 @@ def _narrowed(system: Reduced) -> Reduced:
     return Reduced(ring, equations, [stage, *system.stages])
 
 
+def independent(system: Reduced) -> Reduced:
+    """Return the system without the equations that are linear combinations of shorter ones."""
+    place: dict[Any, int] = {}
+    span = Echelon()
+    basis = [
+        essential(p, thorough=False)
+        for p in sorted(system.equations, key=_length)
+        if span.add(primitive({place.setdefault(e, len(place)): c for e, c in p.dict().items()})) is None
+    ]
+    return system._replace(equations=basis)
+
+
+def off_boundary(system: Reduced) -> list[Any]:
+    """Return further equations that hold at positive solutions, but need not where some unknowns are zero."""
+    divided: list[Any] = []
+    _eliminated(system, Daring.POSITIVE, divided)
+    return list(dict.fromkeys(divided))
+
+
+def gently_reduced(system: Reduced) -> Reduced:
+    """Return a system of low degree, all of whose positive solutions have positive images under the new stage."""
+    return _eliminated(independent(system), Daring.MONOMIAL)
+
+
 def reduced(system: Reduced) -> Reduced:
     """Return a system with the same positive solutions, and as few unknowns as come cheaply."""
-    system = _eliminated(system, bold=False)
+    system = _eliminated(system, Daring.POSITIVE)
     while not any(p.is_constant() for p in system.equations):
-        smaller = _eliminated(_narrowed(system), bold=True)
+        smaller = _eliminated(_narrowed(system), Daring.ANY)
         if smaller.ring.ngens() == system.ring.ngens():
             return smaller if system.ring.ngens() == 2 else system
         system = smaller

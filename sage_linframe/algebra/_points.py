@@ -12,7 +12,7 @@ import operator
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from .. import _sage
 from .._sage import AA, QQ, ZZ, Polynomial, PolynomialRing, RealIntervalField
@@ -22,7 +22,6 @@ Terms = tuple[tuple[Any, tuple[tuple[int, int], ...]], ...]  # (coefficient, ((p
 
 LINE = PolynomialRing(ZZ, "t")
 ONE: Terms = ((QQ.one(), ()),)
-_PATIENCE = 4096  # bits: an interval that still holds zero at this precision is worth an exact test
 
 
 def terms_of(polynomial: Any, positions: Sequence[int] | dict[int, int] | None = None) -> Terms:
@@ -85,6 +84,11 @@ def precisions(start: int = 128) -> Iterator[int]:
     return (start << k for k in count())
 
 
+def ball_field(bits: int) -> Any:
+    """Return the complex balls, since Sage has fast matrices over no other field of enclosures."""
+    return _sage.load("rings.complex_arb", "ComplexBallField")(bits)
+
+
 def interval_sign(interval: Any) -> int | None:
     """Return the sign of every number in an interval, or ``None`` if they differ."""
     if interval.is_NaN() or interval.absolute_diameter().is_infinity():
@@ -109,6 +113,26 @@ def real_roots(polynomial: Any) -> list[Root]:
     return [Root(polynomial, low, high) for low, high in pairs]
 
 
+class Origin(Protocol):
+    """Real algebraic numbers from which the coordinates of a point follow."""
+
+    @property
+    def is_rational(self) -> bool:
+        """Whether they are known to be, so that exact arithmetic is cheap."""
+
+    @property
+    def patience(self) -> int:
+        """The precision at which an interval that still holds zero is worth an exact test."""
+
+    @property
+    def root(self) -> Root:
+        """A generator of their field."""
+
+    def intervals(self, bits: int) -> list[Any]: ...
+
+    def exact(self) -> list[Any]: ...
+
+
 class Root(NamedTuple):
     """The only root of an irreducible polynomial between two rationals."""
 
@@ -116,18 +140,33 @@ class Root(NamedTuple):
     low: Any
     high: Any
 
+    @property
+    def is_rational(self) -> bool:
+        return bool(self.low == self.high)
+
+    @property
+    def patience(self) -> int:
+        return 128 * int(self.polynomial.degree())
+
+    @property
+    def root(self) -> Root:
+        return self
+
     def interval(self, bits: int) -> Any:
         field = RealIntervalField(bits)
-        return field(self.low) if self.low == self.high else _isolated(self, 1).interval(field)
+        return field(self.low) if self.is_rational else _isolated(self, 1).interval(field)
 
-    def exact(self) -> Any:
-        """Return the root in its own number field."""
-        if self.low == self.high:
-            return self.low
-        return _generator(self).field().gen() / self.polynomial.leading_coefficient()
+    def intervals(self, bits: int) -> list[Any]:
+        return [self.interval(bits)]
+
+    def field(self) -> Any:
+        return QQ if self.is_rational else _generator(self).field()
+
+    def exact(self) -> list[Any]:
+        return [self.low if self.is_rational else self.field().gen() / self.polynomial.leading_coefficient()]
 
     def sign(self, element: Any) -> int:
-        """Return the sign of an element of the field of :meth:`exact`."""
+        """Return the sign of an element of :meth:`field`."""
         if element in QQ:
             return int(QQ(element).sign())
         scale, polynomial = self.polynomial.leading_coefficient(), element.polynomial()
@@ -158,42 +197,41 @@ def _generator(root: Root) -> Any:
 
 
 class RealPoint:
-    """The image of a root under some stages."""
+    """The image of an origin under some stages."""
 
-    def __init__(self, root: Root, stages: Iterable[Stage]) -> None:
-        self.root = root
+    def __init__(self, origin: Origin, stages: Iterable[Stage]) -> None:
+        self.origin = origin
         self.stages = tuple(stages)
         self._intervals: dict[int, list[Any]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return RealPoint, (self.root, self.stages)
+        return RealPoint, (self.origin, self.stages)
 
     def __len__(self) -> int:
         return len(self.stages[-1].kept)
 
     def then(self, *stages: Stage) -> RealPoint:
-        return RealPoint(self.root, (*self.stages, *stages))
+        return RealPoint(self.origin, (*self.stages, *stages))
 
     def intervals(self, bits: int) -> list[Any]:
         """Return enclosures of the coordinates, computed with ``bits`` of precision, of which some are lost."""
         if bits not in self._intervals:
             field = RealIntervalField(bits)
-            if self.root.low == self.root.high:
+            if self.origin.is_rational:
                 self._intervals[bits] = [field(x) for x in self.exact]
             else:
-                self._intervals[bits] = run(self.stages, [self.root.interval(bits)], field)
+                self._intervals[bits] = run(self.stages, self.origin.intervals(bits), field)
         return self._intervals[bits]
 
     @cached_property
     def exact(self) -> list[Any]:
         """The coordinates in Q(θ)."""
-        root = self.root.exact()
-        return run(self.stages, [root], root.parent())
+        return run(self.stages, self.origin.exact(), self.origin.root.field())
 
     def sign(self, i: int) -> int:
         bits = 128
         while (sign := interval_sign(self.intervals(bits)[i])) is None:
-            if bits >= min(_PATIENCE, 64 * self.root.polynomial.degree()) and not self.exact[i]:
+            if bits >= self.origin.patience and not self.exact[i]:
                 return 0
             bits *= 2
         return sign
@@ -224,7 +262,7 @@ class RealPoint:
 
     def number(self, i: int) -> Any:
         """Return a coordinate as an algebraic real."""
-        if self.root.low == self.root.high:
+        if self.origin.is_rational:
             return AA(self.exact[i])
         if self.sign(i) == 0:
             return AA.zero()
@@ -252,7 +290,7 @@ class _Coordinate(_qqbar("ANDescr")):  # type: ignore[misc]
         value = self._point.exact[self._position]
         if value in QQ:
             return _qqbar("ANRational")(QQ(value))
-        return _qqbar("ANExtensionElement")(_generator(self._point.root), value)
+        return _qqbar("ANExtensionElement")(_generator(self._point.origin.root), value)
 
     def handle_sage_input(self, builder: Any, coerce: Any, is_qqbar: bool) -> Any:
         return self.exactify().handle_sage_input(builder, coerce, is_qqbar)

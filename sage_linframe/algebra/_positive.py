@@ -18,14 +18,16 @@ from itertools import combinations
 from typing import Any
 
 from .._sage import QQ, matrix, prod
+from ._enclosed import enclosed_points
 from ._fractions import coefficient_sign, parts
 from ._ideals import moved, saturation
-from ._pivots import Reduced, reduced
+from ._pivots import Reduced, gently_reduced, independent, off_boundary, reduced
 from ._points import RealPoint, Stage, compare, run
 from ._solve import positive_points
 from ._symbols import engine_ring
 
 _SLICES = 12
+_EASY = 32  # a Bézout number up to which a Gröbner basis takes no time
 
 
 class InfinitelyMany(Exception):
@@ -48,7 +50,11 @@ def _walls(system: Reduced) -> list[Any] | None:
     except ZeroDivisionError:
         return None
     polynomials = dict.fromkeys([*system.ring.gens(), *(p for x in values for p in parts(x))])
-    return list(dict.fromkeys(f * ~f.lc() for p in polynomials for f, _ in p.factor())) if all(values) else None
+    return (
+        list(dict.fromkeys(f * ~f.lc() for p in polynomials if p not in QQ for f, _ in p.factor()))
+        if all(values)
+        else None
+    )
 
 
 def _charts(prime: Any, dimension: int) -> Iterator[tuple[list[Any], list[int], Any]]:
@@ -79,15 +85,13 @@ def _critical_points(
     """A positive point on each connected piece of the solutions at which no barrier vanishes."""
     ring = system.ring
     size = ring.ngens()
-    large = engine_ring(size + 1)
     product = prod(barriers)
     while True:
         weights = [(generator.randrange(1, 100), h, product // h) for h in barriers]
         gradient = [product - sum(c * h.derivative(x) * rest for c, h, rest in weights) for x in ring.gens()]
         jacobian = matrix(ring, [*([g.derivative(x) for x in ring.gens()] for g in rows), gradient])
         minors = [jacobian[:, [*columns, i]].det() for i in range(size) if i not in columns]
-        *equations, inverted = (moved(p, large, range(size)) for p in (*system.equations, *minors, product))
-        points = positive_points(large, [*equations, inverted * large.gen(size) - 1], extra=1)
+        points = _where_nonzero(ring, [*system.equations, *minors], product)
         if points is not None:
             return points
 
@@ -117,16 +121,56 @@ def _on_components(system: Reduced, walls: list[Any]) -> list[RealPoint]:
     return found
 
 
+def _where_nonzero(ring: Any, equations: Sequence[Any], nonzero: Any) -> list[RealPoint] | None:
+    """The positive solutions at which a polynomial is not zero, if the complex ones are finitely many."""
+    size = ring.ngens()
+    large = engine_ring(size + 1)
+    *equations, inverted = (moved(p, large, range(size)) for p in (*equations, nonzero))
+    return positive_points(large, [*equations, inverted * large.gen(size) - 1], extra=1)
+
+
+def _by_components(system: Reduced) -> list[RealPoint]:
+    walls = _walls(system)
+    points = sorted(_on_components(system, walls) if walls else [], key=cmp_to_key(compare))
+    return [point for k, point in enumerate(points) if not k or compare(points[k - 1], point)]
+
+
+def _by_algebra(given: Reduced) -> list[RealPoint]:
+    gentle = gently_reduced(given)
+    if len(gentle.equations) >= gentle.ring.ngens():
+        # Pivots may add curves of solutions on the boundary. Removing them afterwards is the dearest way.
+        for ring, equations, stages in (gentle, given):
+            if (points := positive_points(ring, equations)) is not None:
+                return _lifted(points, stages)
+        if (points := _where_nonzero(gentle.ring, gentle.equations, prod(gentle.ring.gens()))) is not None:
+            return _lifted(points, gentle.stages)
+    return _by_components(reduced(given))
+
+
+def _exactly(ring: Any, equations: Sequence[Any]) -> list[RealPoint]:
+    return _by_algebra(Reduced(ring, list(equations), []))
+
+
+def _solutions(given: Reduced) -> list[RealPoint]:
+    system = reduced(given)
+    if system.ring.ngens() <= 2 or any(p.is_constant() for p in system.equations):
+        points = positive_points(system.ring, system.equations)
+        return _by_components(system) if points is None else _lifted(points, system.stages)
+    # Clearing denominators adds curves of solutions. In the plane they are common factors; here it is better not to.
+    if prod(p.degree() for p in gently_reduced(given).equations) > _EASY:
+        ring, equations, stages = independent(given)
+        points = enclosed_points(ring, equations, given.equations, _exactly)
+        if points is None and (further := off_boundary(given)):
+            points = enclosed_points(ring, equations, [*given.equations, *further], _exactly)
+        if points is not None:
+            return _lifted(points, stages)
+    return _by_algebra(given)
+
+
 def positive_solutions(ring: Any, equations: Sequence[Any], stages: Sequence[Stage] = ()) -> list[RealPoint]:
     """
     Return the positive images under ``stages`` of the positive solutions, once each and in lexicographic order.
 
     ``ring`` is an engine ring. Raise :class:`InfinitelyMany` if that is how many there are.
     """
-    system = reduced(Reduced(ring, list(equations), list(stages)))
-    points = positive_points(system.ring, system.equations)
-    if points is not None:
-        return sorted(_lifted(points, system.stages), key=cmp_to_key(compare))
-    walls = _walls(system)
-    points = sorted(_on_components(system, walls) if walls else [], key=cmp_to_key(compare))
-    return [point for k, point in enumerate(points) if not k or compare(points[k - 1], point)]
+    return sorted(_solutions(Reduced(ring, [p for p in equations if p], list(stages))), key=cmp_to_key(compare))
