@@ -52,7 +52,8 @@ def _without_remarks(text: str) -> str:
 def is_antimony(text: str) -> bool:
     """Say whether ``text`` defines a model, or has a reaction with ``;`` before its rate."""
     code = _without_remarks(text)
-    return bool(_DEFINITION.search(code) or re.search(r"^[^;\n>]*+(?<=[-=])>[^:;\n\"]*+;", code, re.MULTILINE))
+    signs = r'^[^;\n>]*+(?<=[-=])>[^:;\n"]*+;|^[ \t]*+import[ \t]*+"'
+    return bool(_DEFINITION.search(code) or re.search(signs, code, re.MULTILINE))
 
 
 def _checked_word(found: re.Match[str]) -> str:

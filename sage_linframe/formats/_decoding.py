@@ -27,6 +27,12 @@ _SIGNATURES = {
     (b"{\\rtf",): "rich text. Save it as plain text",
     (b"version https://git-lfs",): "a Git LFS pointer. Fetch the file that it stands for",
 }
+_NOT_TEXT = "the file is not text in UTF-8, UTF-16 or Windows-1252. If it is text, save it as UTF-8."
+_PLAIN = {
+    **dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad")),
+    **dict.fromkeys([0xA0, *range(0x2000, 0x200B), 0x202F, 0x3000], " "),
+    **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},  # full-width forms
+}
 
 
 def too_large() -> LimitError:
@@ -59,34 +65,51 @@ def read_bytes(name: str) -> bytes:
     return data
 
 
-def _encodings(data: bytes) -> list[str]:
+def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return [encoding]
+            return encoding
     even, odd = data[0:400:2], data[1:400:2]
     if odd.count(0) > len(odd) / 2 or even.count(0) > len(even) / 2:
-        return ["utf-16-le" if odd.count(0) > even.count(0) else "utf-16-be"]
+        return "utf-16-le" if odd.count(0) > even.count(0) else "utf-16-be"
+    return None
+
+
+def _characters(data: bytes) -> str:
+    try:
+        return data.decode((marked := _marked_encoding(data)) or "utf-8")
+    except UnicodeError:
+        if marked not in (None, "utf-8") or b"\0" in data:
+            raise ParseError(_NOT_TEXT) from None
     declared = re.match(rb"""\s*<\?xml[^>]{0,80}encoding\s*=\s*["']((?!utf)[\w-]{1,30})""", data, re.IGNORECASE)
-    return ["utf-8", *([declared[1].decode()] if declared else []), "cp1252"]
+    if declared:
+        with contextlib.suppress(UnicodeError, LookupError):
+            return data.decode(declared[1].decode())
+    # Windows-1252, or UTF-8 with a few letters pasted in from it. No Western word has three accents in a row.
+    text = data.decode("utf-8", "surrogateescape")
+    if found := re.search("[\udcc0-\udcff][\udca1-\udcff]{2}|[\udc81\udc8d\udc8f\udc90\udc9d]", text):
+        raise ParseError(_NOT_TEXT, line=text.count("\n", 0, found.start()) + 1)
+    return re.sub("[\udc80-\udcff]+", lambda run: run[0].encode("ascii", "surrogateescape").decode("cp1252"), text)
+
+
+def plain(text: str) -> str:
+    """Return ``text`` with one form for what looks alike, and without the marks that nobody can see."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_PLAIN))
 
 
 def decode(data: bytes) -> str:
-    """Return the text of a file, with ``\\n`` between its lines, and without the marks that nobody can see."""
+    """Return the text of a file, made :func:`plain`, with ``\\n`` between its lines."""
     for signatures, what in _SIGNATURES.items():
         if data.startswith(signatures):
             raise ParseError(f"the file is {what}.")
-    text = None
-    for encoding in reversed(_encodings(data)):
-        with contextlib.suppress(UnicodeError, LookupError):
-            text = data.decode(encoding)
-    if text is None or re.search("[\x00-\x08\x0e-\x1f]", text := text.rstrip("\x1a\0")):
-        raise ParseError("the file is not text in UTF-8, UTF-16 or Windows-1252.")
-    text = re.sub("\r{1,2}\n|[\r\f\v\x85\u2028\u2029]", "\n", text)
-    if not text.isascii():
-        text = re.sub("[\ufeff\u200b\u200e\u200f\u2060\xad]", "", unicodedata.normalize("NFC", text))
-        text = re.sub("[\xa0\u2000-\u200a\u202f\u3000]", " ", text)
+    text = plain(re.sub("\r{1,2}\n|[\r\f\v\x85\u2028\u2029]", "\n", _characters(data).rstrip("\x1a\0")))
+    if found := re.search("[\x00-\x08\x0e-\x1f]", text):
+        message = f"the file is not plain text: it holds the control character U+{ord(found[0]):04X}."
+        raise ParseError(message, line=text.count("\n", 0, found.start()) + 1)
+    if (fence := re.match(r"\s*```[\w ]*(?=\n)", text)) and text.rstrip().endswith("\n```"):
+        text = "\n" * fence[0].count("\n") + text.rstrip()[fence.end() : -3]
     if not text.strip():
         raise ParseError("the file is empty.")
-    if re.match(r"\s*(<\?xml[^>]*>\s*)?<(!doctype\s+html|html|head|body)\b", text, re.IGNORECASE):
+    if re.match(r"\s*+(<\?xml[^>]*>\s*+)?<(!doctype\s+html|html|head|body)\b", text, re.IGNORECASE):
         raise ParseError("the file is an HTML page, not a model. A download may have failed.")
     return text

@@ -13,12 +13,13 @@ from .._text import listing, shorten
 from ..algebra._convert import as_label
 from ..algebra._labels import Label
 from ..algebra._parser import TYPOGRAPHY
+from ..crn._syntax import ARROW
 from ..errors import LinframeError, ModelError, ParseError
 from ..graph import KineticGraph
-from ..graph._input import Edge
+from ..graph._input import Edge, matrix_edges
 from ._cells import cell_text, text_cell
 from ._own import NOWHERE, graph_of, number_text, steps_of, vertex_names
-from ._tables import Row, Table, check_width, decimal_points, find_header, heading, without_title
+from ._tables import Row, Table, check_width, find_header, heading, is_placeholder, plain_formulas, without_title
 from ._values import numbers_of
 
 # For each column, its usual headings and then the ones that count only if those are absent.
@@ -93,6 +94,14 @@ def _is_zero(edge: Edge) -> bool:
         raise error._at(line=edge.line, what=f"the label of {edge}") from None
 
 
+def _refuse_twins(edges: list[Edge]) -> None:
+    """Names are text, so 1 and 1.0 would be two vertices. Most likely a program wrote one column as floats."""
+    lines = {vertex: edge.line for edge in edges for vertex in edge[:2]}
+    for vertex, line in lines.items():
+        if re.fullmatch(r"\d+(\.0+|(\.\d+)?[eE]\+\d\d)", vertex) and (twin := f"{float(vertex):g}") in lines:
+            raise ParseError(f"{shorten(vertex)} and {twin} may be one vertex or two. Spell them alike.", line=line)
+
+
 def _edges(table: Table, columns: dict[str, int]) -> list[Edge]:
     edges = []
     for row in table.rows:
@@ -106,7 +115,8 @@ def _edges(table: Table, columns: dict[str, int]) -> list[Edge]:
             ends = cell_text(source), cell_text(target)
             edges.append(Edge(*ends, cell_text(label), row.line))
             edges += [Edge(*ends[::-1], cell_text(reverse), row.line)] if reverse else []
-    labels = decimal_points([(edge.line or 0, edge.label) for edge in edges], table)
+    _refuse_twins(edges)
+    labels = plain_formulas([(edge.line or 0, edge.label) for edge in edges], table)
     return [edge._replace(label=label or None) for edge, label in zip(edges, labels)]
 
 
@@ -129,8 +139,8 @@ def _is_diagonal(cell: str) -> bool:
     return bool(re.fullmatch(r"|-.*|0+(?:[.,]0*)?(?:[eE][-+]?\d+)?", cell_text(cell).translate(TYPOGRAPHY)))
 
 
-def _matrix(table: Table) -> tuple[list[str] | None, list[Row]] | None:
-    """The vertices and rows of the rate matrix that the table is, if it is one."""
+def _named_matrix(table: Table) -> tuple[list[str], list[Row]] | None:
+    """The vertices and rows of a matrix that names them above and to its left."""
     for top, *rows in (table.rows[k:] for k in range(min(3, len(table.rows) - 1))):
         for names in (top.cells[1:], top.cells):
             if len(names) == len(rows) > 1 and sorted(names) == sorted(row.cells[0] for row in rows):
@@ -138,30 +148,40 @@ def _matrix(table: Table) -> tuple[list[str] | None, list[Row]] | None:
                 ordered = [by_name[name] for name in names]
                 if not top.cells[0] or all(_is_diagonal(row.cell(i)) for i, row in enumerate(ordered)):
                     return names, ordered
-    top, *rows = table.rows
-    for heads, body in ((None, table.rows), (top.cells, rows)):
-        square = len(body) > 1 and len(body) - 1 <= max(len(row.cells) for row in body) <= len(body) == len(
-            heads or body
-        )
-        if square and all(_is_diagonal(row.cell(i)) for i, row in enumerate(body)):
-            return heads, body
     return None
 
 
-def _from_matrix(table: Table, names: list[str] | None, rows: list[Row]) -> KineticGraph:
+def _matrix(table: Table) -> tuple[list[str] | None, list[Row]] | None:
+    """The vertices, if it names them, and the rows of the rate matrix that the table is, if it is one."""
+    if named := _named_matrix(table):
+        return named
+    top, *rest = without_title(table.rows) or table.rows
+    if not top.cells[0]:
+        return None
+    for names, rows in ((None, [top, *rest]), (top.cells, rest)):
+        square = 1 < len(rows) == len(names or rows) and 0 <= len(rows) - max(len(row.cells) for row in rows) <= 1
+        if square and all(_is_diagonal(row.cell(i)) for i, row in enumerate(rows)):
+            return names, rows
+    return None
+
+
+def _from_matrix(table: Table, names: list[str] | None, rows: list[Row], as_drawn: bool) -> KineticGraph:
     size = len(rows)
     for row in rows:
         check_width(row, size, table)
     cells = [(row.line, cell_text(row.cell(j))) for row in rows for j in range(size)]
     labels: list[Label | None] = []
-    for (line, _), cell in zip(cells, decimal_points(cells, table)):
+    for (line, _), cell in zip(cells, plain_formulas(cells, table)):
         try:
-            labels.append(None if cell.translate(TYPOGRAPHY) in ("", "-", "—") else as_label(cell))
+            labels.append(None if cell in ("", "0") or cell.translate(TYPOGRAPHY) in "-—" else as_label(cell))
         except LinframeError as error:
             raise error._at(line=line) from None
     transposed = any(re.fullmatch("to.*from|target.*source", heading(row.cells[0])) for row in table.rows[:3])
     matrix = [labels[i::size] if transposed else labels[i * size : (i + 1) * size] for i in range(size)]
-    return KineticGraph.from_matrix(matrix, names and [cell_text(name) for name in names])
+    vertices, edges = matrix_edges(matrix, names and [cell_text(name) for name in names])
+    lines = {vertex: row.line for vertex, row in zip(vertices, rows)}
+    placed = (edge._replace(label=None if as_drawn else edge.label, line=lines[edge[transposed]]) for edge in edges)
+    return KineticGraph(placed, vertices)
 
 
 def read_graph(table: Table, as_drawn: bool) -> KineticGraph:
@@ -172,23 +192,27 @@ def read_graph(table: Table, as_drawn: bool) -> KineticGraph:
         for row in rows if table.separator == "," else ():
             check_width(row, len(header.cells), table)
         return _edge_list(Table(rows, table.separator), _columns(header), as_drawn)
-    titled, table = table, Table(without_title(table.rows), table.separator)
-    if not table.rows:
-        raise _no_table(titled.rows[0] if titled.rows else None)
-    if matrix := _matrix(titled) or _matrix(table):
-        graph = _from_matrix(table, *matrix)
-        return KineticGraph([edge[:2] for edge in graph._channels], graph.vertices()) if as_drawn else graph
+    if table.rows and (matrix := _matrix(table)):
+        return _from_matrix(table, *matrix, as_drawn)
+    if not (rows := without_title(table.rows)):
+        raise _no_table(table.rows[0] if table.rows else None)
+    if not rows[0].cells[0]:
+        raise ParseError(
+            "expected a rate matrix, with the same names above its columns as before its rows.", line=rows[0].line
+        )
+    table = Table(rows, table.separator)
     return _edge_list(table, _columns_without_header(table), as_drawn)
 
 
-def is_table(table: Table) -> bool:
-    """Say whether text that does not claim to be a table looks like one."""
-    rows = without_title(table.rows)
-    return bool(rows) and (
-        find_header(table, is_header) is not None
-        or (len({len(row.cells) for row in rows}) == 1 and len(rows[0].cells) > 2 and len(rows) > 1)
-        or _matrix(table) is not None
-    )
+def is_table(table: Table, claimed: bool) -> bool:
+    """Say whether text looks like a table, and not like reactions. ``claimed`` says that its suffix is a table's."""
+    k = find_header(table, is_header)
+    rows = without_title(table.rows) if k is None else table.rows[k:]
+    statements = [bool(re.search(f"{ARROW}|=", " ".join(row.cells))) for row in rows]
+    if k is not None:
+        return not statements[0] and (claimed or 2 * sum(statements) < len(rows))
+    even = len(rows) > 1 and {len(row.cells) for row in rows} == {len(rows[0].cells)} and len(rows[0].cells) > 2
+    return bool(rows) and not any(statements) and (even or _matrix(table) is not None)
 
 
 def write_edges(graph: Any, separator: str) -> str:
@@ -202,7 +226,7 @@ def write_edges(graph: Any, separator: str) -> str:
     columns: dict[str, Iterable[str]] = {
         "source": (text_cell(edge.source or NOWHERE) for edge in edges),
         "target": (text_cell(edge.target or NOWHERE) for edge in edges),
-        "label": (text_cell(repr(edge.label)) for edge in edges),
+        "label": (text_cell(f"({x})" if is_placeholder(x) else x) for x in (repr(edge.label) for edge in edges)),
     }
     if list(dict.fromkeys(name for edge in edges for name in edge[:2] if name)) != names:
         columns["vertex order"] = map(text_cell, names)

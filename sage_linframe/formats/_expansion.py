@@ -17,7 +17,7 @@ from .._sage import ZZ
 from .._text import shorten
 from ..algebra._convert import exact
 from ..algebra._labels import Label, Monomial
-from ..errors import LimitError, ParseError
+from ..errors import LimitError, ModelError, ParseError
 from ._formulas import Formula, number, quotient, too_deep
 from ._functions import FUNCTIONS, apply
 from ._scheme import ONE, Quantity, Scheme
@@ -217,6 +217,8 @@ class Expansion:
                 return bound.get(formula.word) or self._name(formula.word)
             case "error", _:
                 raise formula.word
+            case "infinity", _:
+                raise ModelError("expected a finite number but found INF or NaN.")
             case "time", _:
                 if not self._initial:
                     raise OtherKinetics("depends on time")
@@ -229,7 +231,8 @@ class Expansion:
             case "times", operands:
                 return _product(each(operands))
             case "divide", [top, bottom]:
-                return _product([self._expanded(top, bound), _power(self._expanded(bottom, bound), -1)])
+                inverse = _power(self._expanded(bottom, bound), -1)  # first, since most other kinetics fail here
+                return _product([self._expanded(top, bound), inverse])
             case "root", [*degree, base] if len(degree) < 2:
                 return self._expanded(Formula("power", (base, quotient(ONE, (degree or [number(2)])[0]))), bound)
             case "power", [base, exponent]:

@@ -21,7 +21,7 @@ from ._net import OPENING, read_net
 from ._own import as_kind, marked_kind
 from ._reactions import read_reactions
 from ._sbml import read_sbml
-from ._tables import find_header, read_table
+from ._tables import read_table
 from ._values import assignments, is_values_header, table_values
 from ._xlsx import read_sheet
 
@@ -35,20 +35,16 @@ def _text_format(text: str, claimed: str | None) -> str:
         return "sbml"
     if OPENING.search(text):
         return "net"
-    sample = read_table(text, is_header, sample=True)
-    if (k := find_header(sample, is_header)) is not None and not re.search(ARROW, "".join(sample.rows[k].cells[:3])):
+    antimony, tabular = is_antimony(text), claimed in ("csv", "tsv")
+    # A note in a table may look like Antimony, and a comment in Antimony like a header.
+    if (tabular or not antimony) and is_table(read_table(text, is_header, sample=True), tabular):
         return "csv"
-    if is_antimony(text) or claimed == "antimony" and re.search(r"^\s*+import\b", text, re.MULTILINE):
+    if antimony:
         return "antimony"
     code = re.sub("#.*", "", text)
-    if re.search(ARROW, code) and not (
-        claimed in ("csv", "tsv")
-        and sample.rows
-        and not re.search(ARROW, " ".join(sample.rows[-1].cells))
-        and is_table(sample)
-    ):
+    if re.search(ARROW, code):
         return "crnpy" if is_crnpy(text, by_default=claimed == "crnpy") else "reactions"
-    if claimed in ("csv", "tsv") or is_table(sample):
+    if tabular:
         return "csv"
     if claimed in ("reactions", "crnpy", "antimony"):
         return "antimony" if claimed == "antimony" else "reactions"

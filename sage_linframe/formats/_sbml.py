@@ -18,6 +18,9 @@ from ._scheme import ONE, Quantity, Reaction, Scheme
 from ._xml import outline
 
 _HARMLESS_PACKAGES = {"comp", "fbc", "layout", "render", "groups", "distrib", "req"}
+# Of libSBML's errors, those below 10300 are about XML and MathML. We bear a missing attribute and a loose order.
+_TOLERATED = {1015, 10101, 10103}
+_LOSSES = {20101, 20102, 20103, *range(20205, 20216), 21104, 21105, 21106, 21127}  # an unknown level or element
 
 
 def _line(element: Any) -> int | None:
@@ -40,24 +43,7 @@ def _loses_content(error: Any) -> bool:
     if not (error.isError() or error.isFatal()) or error.getPackage() not in ("", "core"):
         return False
     code = error.getErrorId()
-    misplaced = (
-        20205,
-        20206,
-        20207,
-        20208,
-        20209,
-        20210,
-        20211,
-        20212,
-        20213,
-        20214,
-        20215,
-        21104,
-        21105,
-        21106,
-        21127,
-    )
-    return (code < 10300 and code not in (1015, 10101, 10103)) or code in (20101, 20102, 20103, *misplaced)
+    return (code < 10300 and code not in _TOLERATED) or code in _LOSSES
 
 
 def _document(text: str) -> Any:
@@ -105,6 +91,7 @@ class _Reader:
     def __init__(self, model: Any) -> None:
         self.model = model
         self.scheme = Scheme()
+        self.points = {x.getId() for x in model.getListOfCompartments() if x.getSpatialDimensionsAsDouble() == 0}
         self.variable: set[str] = set()  # what is not declared constant
 
     def declare(self, element: Any, role: str, start: Formula | None, **more: Any) -> None:
@@ -178,28 +165,29 @@ class _Reader:
         return self.scheme.quantities[key]
 
     def rules(self) -> None:
+        quantities = self.scheme.quantities
         assigned: set[str] = set()
         for assignment in self.model.getListOfInitialAssignments():
             quantity = self.target(assignment, assignment.getSymbol(), assigned)
             quantity.start = _math(assignment) or quantity.start
         ruled: set[str] = set()
-        rules = [rule for rule in self.model.getListOfRules() if rule.isSetMath()]
-        for rule in rules:
+        rules = [(rule, formula) for rule in self.model.getListOfRules() if (formula := _math(rule))]
+        sides = (key for reaction in self.scheme.reactions for key, _ in (*reaction.reactants, *reaction.products))
+        reacting = {key for key in sides if key in quantities and quantities[key].role == "species"}
+        for rule, formula in rules:
             if not rule.isAlgebraic():
                 quantity = self.target(rule, rule.getVariable(), ruled)
                 quantity.line, quantity.driven = _line(rule), rule.isRate()
-                quantity.rule = None if rule.isRate() else _math(rule)
-        reacting = {key for r in self.scheme.reactions for key, _ in (*r.reactants, *r.products)}
-        for rule in rules:
-            if rule.isAlgebraic() and (formula := _math(rule)):
+                if not rule.isRate():
+                    quantity.rule = formula
+                    if quantity.role == "species" and rule.getVariable() not in reacting:
+                        quantity.role = "fixed"
+        for rule, formula in rules:
+            if rule.isAlgebraic():
+                # It determines something that nothing else does.
                 keys = [x.word for x in formula.walk() if x.operator == "name" and x.word in self.variable]
-                free = [
-                    k
-                    for k in keys
-                    if k not in ruled and not (k in reacting and self.scheme.quantities[k].role == "species")
-                ]
-                for key in free or keys:
-                    self.scheme.quantities[key].line, self.scheme.quantities[key].driven = _line(rule), True
+                for key in [key for key in keys if key not in ruled and key not in reacting] or keys:
+                    quantities[key].line, quantities[key].driven = _line(rule), True
 
     def read(self) -> Scheme:
         model = self.model
@@ -209,7 +197,6 @@ class _Reader:
                 if function.getId() in self.scheme.functions:
                     raise ParseError(f"{shorten(function.getId())} is defined twice.", line=_line(function))
                 self.scheme.functions[function.getId()] = [parameter.word for parameter in parameters], body
-        self.points = {x.getId() for x in model.getListOfCompartments() if x.getSpatialDimensionsAsDouble() == 0}
         for compartment in model.getListOfCompartments():
             self.declare(compartment, "size", _number(compartment.isSetSize(), compartment.getSize()) or ONE)
         for species in model.getListOfSpecies():

@@ -98,23 +98,44 @@ def check_width(row: Row, width: int, table: Table) -> None:
         raise ParseError(f"expected {width} cells but found {len(row.cells)}.{hint}", line=row.line)
 
 
-def decimal_points(cells: list[tuple[int, str]], table: Table) -> list[str]:
-    """Return formulas, given with their lines, with points for decimal commas. Refuse what may mark thousands."""
-    numbers = [
-        (line, found[0])
-        for line, cell in cells
-        if "," in cell or "." in cell
-        for found in re.finditer(r"(?<![\w.,])\d*[.,][\d.,]*\d", re.sub(r'"[^"]*"', "", cell))
-    ]
-    doubtful = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-    sure = {mark for _, word in numbers if not doubtful.fullmatch(word) for mark in ".," if mark in word}
-    commas = "," in sure or table.separator == ";" and "." not in sure and any("," in word for _, word in numbers)
-    for line, word in numbers:
-        if len(re.findall("[.,]", word)) > 1 or doubtful.fullmatch(word) and ("," in word) != commas:
-            raise ParseError(
-                f"{shorten(word, 30)} may have a thousands separator. Write numbers with none, and a decimal point.",
-                line=line,
-            )
-    return [
-        outside_quotes(cell, lambda part: re.sub(r",(?=\d)", ".", part)) if "," in cell else cell for _, cell in cells
-    ]
+_FIGURES = re.compile(r"(?<![\w.,])[0-9]*+[.,][0-9.,]*[0-9]")
+_DOUBTFUL = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*+(?!\1)([.,][0-9]+)?")
+_MISSING = re.compile(r"nan|-?inf(inity)?|n/a|null|none|true|false|(?-i:NA)", re.IGNORECASE)
+
+
+def is_placeholder(cell: str) -> bool:
+    """Say whether ``cell`` is what programs write for a number that they lack, and would pass for a label."""
+    return bool(_MISSING.fullmatch(cell))
+
+
+def plain_formulas(cells: list[tuple[int, str]], table: Table) -> list[str]:
+    """
+    Return formulas, given with their lines, with decimal points and no thousands separators.
+
+    1,250 may be either. The other numbers of the table decide, and then its separator; if they do not, it is refused.
+    """
+    words = [word for _, cell in cells for word in _FIGURES.findall(re.sub(r'"[^"]*"', "", cell))]
+    clear = [word for word in words if not _DOUBTFUL.fullmatch(word)]
+    grouping = {found[1] for word in clear if (found := _GROUPED.fullmatch(word))}
+    marks = {mark for word in clear for mark in ".," if word.count(mark) == 1} - grouping
+    if not marks:
+        marks = {","} if table.separator == ";" and any("," in word for word in words) else {"."}
+
+    def plain(found: re.Match[str]) -> str:
+        word = found[0]
+        if (grouped := _GROUPED.fullmatch(word)) and {grouped[1]} == grouping:
+            word = word.replace(grouped[1], "")
+        elif grouped and marks != {grouped[1]} or word.count(".") + word.count(",") > 1:
+            raise ParseError(f"{shorten(word, 30)} may have a thousands separator. Use none, and a decimal point.")
+        return word.replace(",", ".")
+
+    formulas = []
+    for line, cell in cells:
+        try:
+            if is_placeholder(cell):
+                raise ParseError(f"expected a number but found {cell}. If that is a formula, write ({cell}).")
+            formulas.append(outside_quotes(cell, lambda part: _FIGURES.sub(plain, part)) if words else cell)
+        except ParseError as error:
+            raise error._at(line=line) from None
+    return formulas

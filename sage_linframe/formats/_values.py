@@ -10,7 +10,7 @@ from ..algebra._convert import as_number
 from ..algebra._parser import unquoted
 from ..errors import LinframeError, ParseError
 from ._cells import cell_text
-from ._tables import Row, Table, check_width, decimal_points, find_header, heading, without_title
+from ._tables import Row, Table, check_width, find_header, heading, plain_formulas, without_title
 
 _NAMES = ("name", "symbol", "parameter", "parametername", "parameterid", "id", "constant", "variable", "key")
 _NUMBERS = ("value", "values", "number", "nominalvalue")
@@ -20,7 +20,7 @@ def numbers_of(table: Table, names: int | None, numbers: int | None) -> dict[str
     """Return the exact numbers in one column under the names in another."""
     found: dict[str, Any] = {}
     lines: dict[str, int] = {}
-    cells = decimal_points([(row.line, cell_text(row.cell(numbers))) for row in table.rows], table)
+    cells = plain_formulas([(row.line, cell_text(row.cell(numbers))) for row in table.rows], table)
     for row, cell in zip(table.rows, cells):
         name = cell_text(row.cell(names))
         if not name or not cell:

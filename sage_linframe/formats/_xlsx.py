@@ -14,7 +14,7 @@ from xml.parsers import expat
 from .. import _limits
 from .._text import listing, shorten
 from ..errors import LimitError, LinframeError, ParseError
-from ._decoding import too_large
+from ._decoding import plain, too_large
 from ._tables import Row, Table, find_header, tidy
 from ._xml import refuse_entities
 
@@ -41,7 +41,7 @@ def _text(value: Any, formula: Any) -> str:
     if value is None:
         return "" if formula is None else "<a formula with no saved value>"
     # Excel keeps 15 digits, and saves 0.1 + 0.2 with 17.
-    return f"{value:.15g}" if isinstance(value, float) else str(value)
+    return f"{value:.15g}" if isinstance(value, float) else plain(str(value))
 
 
 def _rows(values: Any, formulas: Any) -> Iterator[tuple[int, list[str]]]:

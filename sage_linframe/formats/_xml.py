@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import difflib
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 from xml.parsers import expat
 
 from .. import _limits
@@ -35,6 +37,12 @@ def check_number(text: str) -> None:
         raise ParseError(f"expected a number but found {shorten(text, 30)!r}.")
 
 
+@lru_cache
+def _misspelt(attribute: str) -> str | None:
+    near = difflib.get_close_matches(attribute, sorted(_NUMERIC | _BOOLEAN), n=1, cutoff=0.8)
+    return near[0] if near and near[0] != attribute else None
+
+
 class _Scan:
     def __init__(self) -> None:
         self.outline = Outline()
@@ -49,11 +57,7 @@ class _Scan:
             raise ParseError(f"expected SBML, which opens with <sbml>, but found <{shorten(tag, 30)}>.")
         self.open.append(tag)
         self.remarks += tag in ("notes", "annotation")
-        self.operands = (
-            0
-            if tag == "math" and self.open.count(tag) == 1
-            else self.operands + (tag in ("ci", "cn", "apply", "csymbol"))
-        )
+        self.operands = self.operands + (tag in ("ci", "cn", "apply", "csymbol")) if "math" in self.open[:-1] else 0
         self.words = [] if tag == "cn" else self.words + [" "] * (tag == "sep")
         if len(self.open) > _limits.XML_NESTING:
             raise LimitError(f"the nesting of elements is past the limit of {_limits.XML_NESTING:,} levels.")
@@ -78,6 +82,8 @@ class _Scan:
                 raise ParseError(f"expected true or false for {key} but found {shorten(value, 30)!r}.")
             elif key == "formula":
                 check_size(value)
+            elif meant := _misspelt(key):
+                raise ParseError(f"SBML has no attribute {shorten(key, 30)}. Did you mean {meant}?")
 
     def text(self, text: str) -> None:
         if self.open[-1] == "cn":
