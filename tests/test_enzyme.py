@@ -6,7 +6,7 @@ from itertools import combinations
 
 import pytest
 from enzyme_examples import LIGANDS, positive_values, random_mechanism, solved, value_at
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from sage_linframe import (
@@ -39,6 +39,7 @@ def test_rates_and_fractions_equal_a_direct_solve(seed):
 
 
 @given(st.integers(0, 10**6))
+@example(1190)
 def test_forms_are_the_smallest_cover(seed):
     lines, _ = random_mechanism(seed)
     network = ReactionNetwork(lines)
@@ -47,10 +48,15 @@ def test_forms_are_the_smallest_cover(seed):
         sets = [{"E0", *chosen} for chosen in combinations(others, size)]
         if covers := [s for s in sets if all(sum(y.get(x, 0) for x in s) == 1 for y in network.complexes())]:
             break
-    if len(covers) == 1:
-        assert set(Enzyme(network, "E0").forms()) == covers[0]
+    reached = {"E0"}
+    for _ in covers[0]:
+        for source, target, _ in network.graph().edges():
+            ends = covers[0] & {*source, *target}
+            reached |= ends if ends & reached else set()
+    if covers == [reached]:
+        assert set(Enzyme(network, "E0").forms()) == reached
     else:
-        with pytest.raises(ModelError, match="Name the forms"):
+        with pytest.raises(ModelError, match="(?i)name the forms"):
             Enzyme(network, "E0")
 
 

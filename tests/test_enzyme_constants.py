@@ -86,6 +86,14 @@ def test_textbook_constants(name):
     assert enzyme.kinetic_constants(values) == {key: value_at(x, values) for key, x in known.items()}
 
 
+@pytest.mark.parametrize("arrow", ["->", "<->"])
+@pytest.mark.parametrize("free", ["E", "F"])
+def test_the_first_of_two_substrates_in_a_ping_pong_has_its_dissociation_constant(arrow, free):
+    enzyme = Enzyme([*ORDERED, f"EAB {arrow} F + P", f"F + C <-> FC {arrow} E + Q"], free)
+    constants = enzyme.kinetic_constants()
+    assert str(constants["Ki_A"]) == "k2/k1" and enzyme.rate_law().constants == constants
+
+
 def test_ordered_ter_ter_has_dissociation_constants():
     enzyme = Enzyme(TER_TER, "E")
     constants = enzyme.kinetic_constants()

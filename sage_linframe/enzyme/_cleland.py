@@ -9,7 +9,7 @@ product inhibition, from the highest term that X shares with the other side.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from .._text import listing, shorten
@@ -52,21 +52,43 @@ def equilibrium_constant(numerator: dict[Term, Any], reaction: Change) -> Any:
     return None if any(sums) else ratio
 
 
-def _bound_before(steps: Sequence[Step], side: Sequence[str], reaction: Change) -> dict[str, Term]:
-    """For each reactant of a side, the fewest others that the free enzyme binds first, with none released between."""
-    held: dict[int, Term] = {0: ()}
-    before: dict[str, Term] = {}
-    queue = [0]
+def _half_reaction(
+    steps: Sequence[Step], start: int, side: Sequence[str], reaction: Change
+) -> tuple[dict[str, Term], set[str]]:
+    """The smallest complex of each reactant that binds between ``start`` and a release, and all that bind."""
+    held: dict[int, Term] = {start: ()}
+    complexes: dict[str, Term] = {}
+    taken: set[str] = set()
+    queue = [start]
     for form in queue:
         for step in (step for step in steps if step.source == form):
             change = {x: n for x, n in step.change.items() if x in reaction}
+            taken.update(x for x, n in change.items() if x in side and n < 0)
             if all(x in side and n == -1 for x, n in change.items()):
+                whole = term([*held[form], *change])
                 for x in change:
-                    before[x] = min(before.get(x, held[form]), held[form], key=len)
+                    complexes[x] = min(complexes.get(x, whole), whole, key=len)
                 if step.target not in held:
-                    held[step.target] = term([*held[form], *change])
+                    held[step.target] = whole
                     queue.append(step.target)
-    return before
+    return complexes, taken
+
+
+def _binding_terms(steps: Sequence[Step], side: Sequence[str], reaction: Change) -> Iterator[tuple[str, Term]]:
+    """
+    Yield each reactant of a side with the terms that may show its dissociation constant, best first.
+
+    Such a term holds the reactant and those that bind before it. In a ping-pong mechanism it also holds the reactants
+    of the other half reactions, without which the enzyme never returns to this one.
+    """
+    freed = (
+        step.target for step in steps if any(n > 0 and x in reaction and x not in side for x, n in step.change.items())
+    )
+    for start in dict.fromkeys([0, *freed]):
+        complexes, taken = _half_reaction(steps, start, side, reaction)
+        if start == 0:
+            yield from complexes.items()
+        yield from ((x, term([*t, *(other for other in side if other not in taken)])) for x, t in complexes.items())
 
 
 def _shape(law: Grouped, name: str) -> str:
@@ -170,16 +192,17 @@ class Cleland:
                 )
 
     def _dissociation(self, direction: int) -> dict[str, tuple[Grouped, Term]]:
-        """The terms that show a dissociation constant, where a reactant is not the last of its side to bind."""
+        """The terms that show a dissociation constant, where a reactant is not the last to bind."""
         side, runs = self.sides[direction], direction in self._running
         law = self._initial[direction] if runs else self._full
         if not (direction in self._hyperbolic if runs else law.is_multilinear()):
             return {}
-        before = _bound_before(self.assay.live(self._fixed | at_zero(self._modifiers)), side, self.reaction)
-        terms = {name: term([*lower, name]) for name, lower in before.items()}
-        # The term of all the reactants defines a Km, unless this is the one product of a reaction that has no reverse.
-        shown = {name: t for name, t in terms.items() if len(t) < len(side) or (len(t) == 1 and not runs)}
-        return {name: (law, t) for name, t in shown.items() if law.ratio(t, name) is not None}
+        shown: dict[str, tuple[Grouped, Term]] = {}
+        for name, t in _binding_terms(self.assay.live(self._fixed | at_zero(self._modifiers)), side, self.reaction):
+            # The term of all the reactants defines a Km, unless this is the one product of a one-way reaction.
+            if (len(t) < len(side) or (len(t) == 1 and not runs)) and law.ratio(t, name) is not None:
+                shown.setdefault(name, (law, t))
+        return shown
 
     def _product_inhibition(self, name: str, opposite: Sequence[str]) -> Term | None:
         terms = self._full.denominator

@@ -76,7 +76,7 @@ def _carriers(steps: Sequence[Edge], enzyme: str) -> set[str]:
         carriers.add(max(fewest, key=uses.__getitem__))
 
 
-def _refuse_other_steps(steps: Sequence[Edge], forms: Collection[str], enzyme: str) -> None:
+def _refuse_other_steps(steps: Sequence[Edge], forms: Collection[str], enzyme: str, hint: str = "") -> None:
     def held(side: dict[str, int]) -> list[str]:
         return [name for name, number in side.items() if name in forms for _ in range(number)]
 
@@ -92,7 +92,7 @@ def _refuse_other_steps(steps: Sequence[Edge], forms: Collection[str], enzyme: s
         if not held(step.source) and not held(step.target):
             raise ModelError(
                 f"the step {step} does not involve the enzyme {shorten(enzyme)}. A rate law holds at given "
-                "concentrations of the reactants: leave out the steps that the enzyme takes no part in.",
+                f"concentrations of the reactants: leave out the steps that the enzyme takes no part in.{hint}",
                 line=step.line,
             )
         if not held(step.source) or not held(step.target):
@@ -124,11 +124,14 @@ def find_forms(steps: Sequence[Edge], enzyme: str, named: Collection[str] | None
         several = {name for side in complexes for name, number in side.items() if number > 1}
         choices = [tuple(name for name in side if name not in several) for side in complexes]
         covers = [] if enzyme in several else _Search().covers(choices, {enzyme})
-    for cover in covers or [_carriers(steps, enzyme)]:
-        _refuse_other_steps(steps, cover, enzyme)
-        forms = _joined(steps, (name for name in species if name in cover), enzyme)
-        _refuse_other_steps(steps, set(forms), enzyme)
+    covers = covers or [_carriers(steps, enzyme)]  # which is no cover, and so leads to the step at fault
+    _refuse_other_steps(steps, covers[0], enzyme)
+    joined = [_joined(steps, (name for name in species if name in cover), enzyme) for cover in covers]
+    if all(len(forms) < len(cover) for forms, cover in zip(joined, covers)):
+        # Steps that are apart from the enzyme's were covered by species of their own.
+        hint = "" if named is not None else " If it does take part, name the forms, as forms=[...]."
+        _refuse_other_steps(steps, set(joined[0]), enzyme, hint)
     if len(covers) > 1:
         one, other = (listing(name for name in species if name in a - b) for a, b in (covers, covers[::-1]))
         raise ModelError(f"the steps do not show whether {one} or {other} is a form of {shorten(enzyme)}. {_NAME_THEM}")
-    return forms
+    return joined[0]
