@@ -39,7 +39,7 @@ def check_number(text: str) -> None:
 
 @lru_cache
 def _misspelt(attribute: str) -> str | None:
-    near = difflib.get_close_matches(attribute, sorted(_NUMERIC | _BOOLEAN), n=1, cutoff=0.8)
+    near = difflib.get_close_matches(attribute, sorted(_NUMERIC | _BOOLEAN), n=1, cutoff=0.9)
     return near[0] if near and near[0] != attribute else None
 
 
