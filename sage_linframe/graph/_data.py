@@ -129,7 +129,9 @@ class GraphData(Model):
     def _named(self, groups: Iterable[Iterable[int]]) -> list[list[Vertex]]:
         return [[self._vertices[v] for v in group] for group in groups]
 
-    def _amounts(self, initial: Mapping[Vertex, Any], values: Values | None) -> tuple[Point, dict[int, Any]]:
+    def _amounts(
+        self, initial: Mapping[Vertex, Any], values: Values | None, in_floats: bool = False
+    ) -> tuple[Point, dict[int, Any]]:
         """The point, with any symbols that only the amounts use, and the amounts there by position."""
         if not isinstance(initial, Mapping):
             raise ModelError(f"initial must map vertices to amounts, not {shorten(repr(initial))}.")
@@ -144,7 +146,7 @@ class GraphData(Model):
                 raise error._at(what=f"the initial amount of {shorten(vertex)}") from None
         extra = [name for label in labels.values() for name in label.names if name not in self._symbols]
         symbols = self._symbols.select([*self._symbols, *extra]) if extra else self._symbols
-        inexact = self._inexact or any(label.inexact for label in labels.values())
+        inexact = in_floats or self._inexact or any(label.inexact for label in labels.values())
         needed = Symbols([*self._used, *(name for label in labels.values() for name in label.names)])
         point = Point(symbols, read_values(symbols, values), inexact, needed)
         return point, {position: point.rate(label) for position, label in labels.items()}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Set
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -24,18 +24,16 @@ class GraphFluxes(GraphData):
     """The methods of a graph that give its fluxes. With synthesis or degradation, they ask about G*."""
 
     @cached_property
-    def _latest_flows(self) -> list[tuple[Mapping[str, Any], Flows]]:
+    def _latest_flows(self) -> list[tuple[Any, Flows]]:
         """The fluxes at the last values: they are asked for one by one, and share the steady state."""
         return []
 
     def _flows(self, point: Point) -> Flows:
-        for numbers, flows in self._latest_flows:
-            if numbers == point.rationals:
-                return flows
-        # A net flux is a difference, so floats would lose it near equilibrium.
-        flows = Flows(self._closed._weights(point.exactly()), self._closed._vertices, self._star)
-        self._latest_flows[:] = [(point.rationals, flows)]
-        return flows
+        key = point.rationals, point.inexact
+        if not self._latest_flows or self._latest_flows[0][0] != key:
+            graph = self._closed._weights(point.exactly())
+            self._latest_flows[:] = [(key, Flows(graph, self._closed._vertices, self._star, point.inexact))]
+        return self._latest_flows[0][1]
 
     def _cycle(self, cycle: Iterable[Vertex]) -> list[int]:
         """The positions of a cycle, which may end with its first vertex again."""

@@ -13,12 +13,18 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
-from .._sage import RR, prod
+from .._sage import QQ, RR, RealField, prod
 from ..algebra._fractions import fraction, total
-from ._balance import steps_of
-from ._kernel import kernel_vector, tree_sums
+from ._balance import path_products, steps_of
+from ._kernel import kernel_vector, wide_tree_sums
+from ._reduction import reduce_in_field, reduction_steps
 from ._steady import resting_places
-from ._weights import Weights, weights_of
+from ._weights import Weights
+
+_EXACT_VERTICES = 40
+_LONG = RealField(300)
+_LONG_STEPS = 5_000_000
+_ROUNDING = QQ(2) ** -270  # a relative difference of long floats that is no more than their rounding
 
 
 def label_product(graph: Weights, cycle: Sequence[int]) -> Any:
@@ -27,24 +33,48 @@ def label_product(graph: Weights, cycle: Sequence[int]) -> Any:
 
 
 class Flows:
-    """The fluxes of a graph with exact labels and one steady state, which has sum 1, or 1 at ``star``."""
+    """
+    The fluxes of a graph with exact labels and one steady state, which has sum 1, or 1 at ``star``.
 
-    def __init__(self, graph: Weights, names: Sequence[Any], star: int | None) -> None:
+    A net flux is a difference, which floats would lose near equilibrium. So the arithmetic is exact unless the graph
+    is large and the user gave floats, as ``inexact`` says.
+    """
+
+    def __init__(self, graph: Weights, names: Sequence[Any], star: int | None, inexact: bool) -> None:
         (component,) = resting_places(graph, names, star, "Ask the subgraph() of one of them.")
         # All that stays at steady state is in the terminal component.
         self.graph = graph.restricted(component)
         self.place = {v: k for k, v in enumerate(component)}
         self.star = None if star is None else self.place[star]
         self.zero = graph.domain(0)
+        self.rounds = inexact and graph.domain is QQ and len(component) > _EXACT_VERTICES
+
+    def _converted(self, kind: Any) -> list[dict[int, Any]]:
+        return [{j: kind(x) for j, x in row.items()} for row in self.graph.out]
+
+    @cached_property
+    def _for_trees(self) -> Weights:
+        """Sums over trees subtract nothing, so floats will do for them."""
+        return Weights(self._converted(float), float) if self.rounds else self.graph
 
     @cached_property
     def _kernel(self) -> tuple[list[Any], Any]:
-        kernel = kernel_vector(self.graph)
+        if not self.rounds:
+            kernel = kernel_vector(self.graph)
+        elif reduction_steps(self.graph.out, 0, _LONG_STEPS) is not None:
+            kernel = reduce_in_field(self._converted(_LONG), 0, _LONG.one())[0]
+        else:
+            kernel = path_products(self.graph) or kernel_vector(self._for_trees)
         return kernel, total(kernel) if self.star is None else kernel[self.star]
 
     @cached_property
     def _all_trees(self) -> Any:
-        return total(tree_sums(self.graph, range(len(self.graph)) if self.star is None else [self.star]))
+        return total(wide_tree_sums(self._for_trees, range(len(self.graph)) if self.star is None else [self.star]))
+
+    def _net(self, i: int, j: int) -> Any:
+        forward = self._carried(i, j)
+        net = forward - self._carried(j, i)
+        return self.zero if self.rounds and abs(net) < _ROUNDING * forward else net
 
     def _carried(self, i: int, j: int) -> Any:
         return self._kernel[0][i] * self.graph.out[i].get(j, self.zero)
@@ -53,7 +83,7 @@ class Flows:
         if source not in self.place or target not in self.place:
             return self.zero
         i, j = self.place[source], self.place[target]
-        return fraction(self._carried(i, j) - self._carried(j, i) if net else self._carried(i, j), self._kernel[1])
+        return fraction(self._net(i, j) if net else self._carried(i, j), self._kernel[1])
 
     def cycle(self, cycle: Sequence[int], net: bool = True) -> Any:
         if not all(v in self.place for v in cycle):
@@ -62,10 +92,8 @@ class Flows:
         drive = label_product(graph, cycle) - (label_product(graph, cycle[::-1]) if net else self.zero)
         if not drive:
             return self.zero
-        rest = {v: k for k, v in enumerate(sorted(set(range(len(graph))) - set(cycle)), 1)}
-        edges = ((k, rest.get(j, 0), x) for v, k in rest.items() for j, x in graph.out[v].items())
-        (forests,) = tree_sums(weights_of(len(rest) + 1, edges, graph.domain), [0])
-        return fraction(drive * forests, self._all_trees)
+        shrunk = self._for_trees.contracted(cycle)
+        return fraction(drive * wide_tree_sums(shrunk, [len(shrunk) - 1])[0], self._all_trees)
 
     def entropy_production(self) -> float:
         """Return the sum over edges of net flux times the logarithm of the ratio of the one-way fluxes."""
@@ -75,8 +103,8 @@ class Flows:
         terms = []
         for i, row in enumerate(out):
             for j in (j for j in row if j > i):
-                low, high = sorted((self._carried(i, j), self._carried(j, i)))
-                terms.append(RR((high - low) / self._kernel[1]) * RR((high - low) / low).log1p())
+                net, lesser = abs(self._net(i, j)), min(self._carried(i, j), self._carried(j, i))
+                terms.append(RR(net / self._kernel[1]) * RR(net / lesser).log1p())
         return float(total(terms))
 
 

@@ -10,7 +10,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from .._sage import QQ, RDF, RR, ZZ, latex, load, matrix, prod, vector
 from .._text import count, latex_rows, latex_text, shorten
@@ -26,12 +27,16 @@ from ._equilibrium_methods import GraphEquilibrium
 from ._flux_methods import GraphFluxes
 from ._input import Edge, Vertex, matrix_edges, read_edges, read_exchange, refuse_coupling
 from ._pictures import GraphPictures
+from ._time_methods import GraphTimes
 from ._weights import Weights, weights_of
+
+if TYPE_CHECKING:
+    from ._circuits._circuit import Circuit
 
 _TYPESET_EDGES = 40
 
 
-class KineticGraph(GraphEquilibrium, GraphFluxes, GraphPictures):
+class KineticGraph(GraphEquilibrium, GraphFluxes, GraphTimes, GraphPictures):
     r"""
     A directed graph whose edges are labelled with rates.
 
@@ -346,6 +351,31 @@ class KineticGraph(GraphEquilibrium, GraphFluxes, GraphPictures):
         closed = self._closed
         graph = closed._weights(self._point(values))
         return _steady.relative_total(graph, closed._vertices, self._star, anchor, set(chosen))
+
+    def circuit(self) -> Circuit:
+        r"""
+        Return the steady state as a program with no subtraction, which stays small where the formula is vast.
+
+        It takes NumPy arrays, gives derivatives, and exports Python and C.
+
+        EXAMPLES::
+
+            sage: from sage_linframe import *
+            sage: G = KineticGraph([(i, j, f"k{i}_{j}") for i in range(12) for j in range(12) if i != j])
+            sage: G.circuit()
+            Circuit of 1,... operations, from 132 symbols to 12 vertices
+            sage: G.circuit()(dict.fromkeys(G.symbols(), 1) | {"k0_1": [1, 13]})[1].round(6).tolist()
+            [0.083333, 0.125]
+        """
+        return self._circuit
+
+    @cached_property
+    def _circuit(self) -> Circuit:
+        from ._circuits._circuit import Circuit
+
+        circuit = Circuit(self)
+        circuit._program()  # refuses now what it could not answer later
+        return circuit
 
     def augmented(self) -> KineticGraph:
         r"""

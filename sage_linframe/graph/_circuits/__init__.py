@@ -1,0 +1,1 @@
+"""The steady state as a straight-line program."""

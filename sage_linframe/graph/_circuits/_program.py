@@ -1,0 +1,198 @@
+"""
+Straight-line programs, recorded by running state reduction on placeholders.
+
+Reduction only adds, multiplies and divides, and takes at most about n³ steps for n vertices, however many trees there
+are. A subtraction appears only where a label has one, and in derivatives.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property, reduce
+from operator import mul
+from typing import Any, NamedTuple
+
+from ..._sage import QQ
+from ...algebra._fractions import total
+from ...algebra._labels import Label, Terms
+from ...errors import TooLargeError
+from .._reduction import reduce_in_field, reduction_steps
+
+SYMBOL, NUMBER = "symbol", "number"
+RATE = "rate"  # passes a label on, once it is checked
+_STEPS = 1_500_000
+
+Operation = tuple[str, Any, Any]  # a sign and two earlier operations; or a kind and its argument, twice
+
+
+class Tape:
+    """The operations so far. One that is asked for twice is recorded once."""
+
+    def __init__(self) -> None:
+        self.operations: list[Operation] = []
+        self._places: dict[Operation, int] = {}
+        self.zero, self.one = self.number(0), self.number(1)
+
+    def record(self, kind: str, left: Any, right: Any = None) -> Node:
+        operation = (kind, left, left if right is None else right)
+        if operation not in self._places:
+            self._places[operation] = len(self.operations)
+            self.operations.append(operation)
+        return Node(self, self._places[operation])
+
+    def number(self, value: Any) -> Node:
+        return self.record(NUMBER, QQ(value))
+
+    def _terms(self, terms: Terms, symbols: Mapping[str, int]) -> Node:
+        sides: tuple[list[Node], list[Node]] = [], []
+        for monomial, coefficient in terms.items():
+            powers = [(self.record(SYMBOL, symbols[name]) ** abs(power), power) for name, power in monomial]
+            top = reduce(mul, (x for x, power in powers if power > 0), self.number(abs(coefficient)))
+            sides[coefficient < 0].append(top / reduce(mul, (x for x, power in powers if power < 0), self.one))
+        return total(sides[0], self.zero) - total(sides[1], self.zero)
+
+    def rate(self, label: Label, symbols: Mapping[str, int]) -> Node:
+        return self.record(
+            RATE, (self._terms(label.numerator, symbols) / self._terms(label.denominator, symbols)).place
+        )
+
+
+class Node:
+    """The result of one operation on a tape. Place 0 holds the number 0, and place 1 the number 1."""
+
+    __slots__ = ("place", "tape")
+
+    def __init__(self, tape: Tape, place: int) -> None:
+        self.tape = tape
+        self.place = place
+
+    def __add__(self, other: Node) -> Node:
+        low, high = sorted((self.place, other.place))
+        return Node(self.tape, high) if low == 0 else self.tape.record("+", low, high)
+
+    def __sub__(self, other: Node) -> Node:
+        return self if other.place == 0 else self.tape.record("-", self.place, other.place)
+
+    def __mul__(self, other: Node | int) -> Node:
+        low, high = sorted((self.place, (other if isinstance(other, Node) else self.tape.number(other)).place))
+        return Node(self.tape, low * high) if low <= 1 else self.tape.record("*", low, high)
+
+    def __truediv__(self, other: Node) -> Node:
+        return self if self.place == 0 or other.place == 1 else self.tape.record("/", self.place, other.place)
+
+    def __pow__(self, exponent: int) -> Node:
+        if exponent == 1:
+            return self
+        half = self ** (exponent // 2)
+        return half * half * self if exponent % 2 else half * half
+
+
+class Layout(NamedTuple):
+    """A program on numbered slots: the symbols, then ``numbers``, then registers, which are used again and again."""
+
+    numbers: list[Any]
+    steps: list[tuple[str, int, int, int]]  # what, from which two slots, into which
+    outputs: list[int]
+    slots: int
+
+
+class Program:
+    """The operations of ``tape`` that lead to ``outputs``, and the checks of all its rates."""
+
+    def __init__(self, tape: Tape, symbols: int, outputs: Iterable[Node]) -> None:
+        self.symbols = symbols
+        self._operations = tape.operations
+        self._outputs = [node.place for node in outputs]
+
+    @cached_property
+    def _order(self) -> list[int]:
+        """The operations that are needed. Those of a label come just before its first use, while it is in the cache."""
+        operations = self._operations
+        needed = {*self._outputs, *(k for k, operation in enumerate(operations) if operation[0] == RATE)}
+        for k in reversed(range(len(operations))):
+            if k in needed and operations[k][0] not in (SYMBOL, NUMBER):
+                needed.update(operations[k][1:])
+        labels_end = max((k for k in needed if operations[k][0] == RATE), default=-1)
+        order: dict[int, None] = {}
+        for goal in sorted(needed, key=lambda k: (k <= labels_end, k)):
+            stack = [goal]
+            while stack:
+                kind, *operands = operations[stack[-1]]
+                waiting = [] if kind in (SYMBOL, NUMBER) else [k for k in operands if k not in order]
+                if waiting:
+                    stack.append(waiting[0])
+                else:
+                    order[stack.pop()] = None
+        return list(order)
+
+    def layout(self, rates_in_place: bool) -> Layout:
+        """Return the program on slots. ``rates_in_place`` says that the check of a rate makes no new value."""
+        operations = self._operations
+        same = {k: operations[k][1] for k in self._order if rates_in_place and operations[k][0] == RATE}
+        numbers = [k for k in self._order if operations[k][0] == NUMBER]
+        slot = {k: operations[k][1] for k in self._order if operations[k][0] == SYMBOL}
+        slot |= {k: self.symbols + position for position, k in enumerate(numbers)}
+        work: list[Any] = [(k, *(same.get(x, x) for x in operations[k][1:])) for k in self._order if k not in slot]
+        outputs = [same.get(k, k) for k in self._outputs]
+        last_use = {x: k for k, *operands in work for x in operands} | dict.fromkeys([*outputs, *slot], -1)
+        slots = self.symbols + len(numbers)
+        free: list[int] = []
+        steps = []
+        for k, left, right in work:
+            free += [slot[x] for x in dict.fromkeys((left, right)) if last_use[x] == k]
+            if k in same:
+                slot[k] = slot[left]
+            elif free:
+                slot[k] = free.pop()
+            else:
+                slot[k], slots = slots, slots + 1
+            steps.append((operations[k][0], slot[left], slot[right], slot[k]))
+        return Layout([operations[k][1] for k in numbers], steps, [slot[k] for k in outputs], slots)
+
+    @cached_property
+    def in_place(self) -> Layout:
+        return self.layout(rates_in_place=True)
+
+    def derivative(self, symbol: int) -> Program:
+        """Return the program of the derivatives of the outputs, by the chain rule at each operation."""
+        tape = Tape()
+        value: dict[int, Node] = {}
+        slope: dict[int, Node] = {}
+        for k in sorted(self._order):
+            kind, a, b = self._operations[k]
+            if kind in (SYMBOL, NUMBER):
+                value[k], slope[k] = tape.record(kind, a), tape.one if (kind, a) == (SYMBOL, symbol) else tape.zero
+            else:
+                value[k] = tape.record(kind, value[a].place, value[b].place)
+        for k in (k for k in sorted(self._order) if k not in slope):
+            kind, a, b = self._operations[k]
+            if kind == "*":
+                slope[k] = slope[a] * value[b] + value[a] * slope[b]
+            elif kind == "/":
+                slope[k] = (slope[a] - value[k] * slope[b]) / value[b]
+            else:
+                slope[k] = slope[a] if kind == RATE else slope[a] + slope[b] if kind == "+" else slope[a] - slope[b]
+        return Program(tape, self.symbols, (slope[k] for k in self._outputs))
+
+
+def rates_program(labels: Iterable[Label], symbols: Mapping[str, int]) -> Program:
+    """Return the program of the labels alone."""
+    tape = Tape()
+    return Program(tape, len(symbols), [tape.rate(label, symbols) for label in labels])
+
+
+def steady_program(
+    edges: Sequence[tuple[int, int, Label]], size: int, symbols: Mapping[str, int], root: int, star: int | None
+) -> Program:
+    """Return the program of the steady state, with sum 1 or with 1 at ``star``. Every vertex must reach ``root``."""
+    tape = Tape()
+    rows: list[dict[int, Node]] = [{} for _ in range(size)]
+    for i, j, rate in [(i, j, tape.rate(label, symbols)) for i, j, label in edges]:
+        rows[i][j] = rows[i].get(j, tape.zero) + rate
+    if reduction_steps(rows, root, _STEPS) is None:
+        raise TooLargeError(
+            f"the circuit would have over {2 * _STEPS:,} operations. steady_state() takes floats on a graph this large."
+        )
+    kernel = reduce_in_field(rows, root, tape.one)[0]
+    scale = total(kernel) if star is None else kernel.pop(star)
+    return Program(tape, len(symbols), [x / scale for x in kernel])

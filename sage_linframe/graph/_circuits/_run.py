@@ -1,0 +1,76 @@
+"""Programs on arrays: in blocks that fit the cache, and with a wide exponent wherever plain floats will not do."""
+
+from __future__ import annotations
+
+import operator
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..._progress import progress
+from .._wide import Wide
+from ._program import RATE, Layout
+
+_UFUNCS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, RATE: None}
+_OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+_BLOCK = 4096
+_REGISTER_FLOATS = 2**24
+_LINE = 8  # floats in a cache line
+
+
+def _registers(count: int, width: int) -> Any:
+    """Rows that each start on a cache line, which vector instructions need for full speed."""
+    stride = (width // _LINE + 1) * _LINE
+    memory = np.empty(count * stride + _LINE)
+    start = -memory.ctypes.data // memory.itemsize % _LINE
+    return memory[start : start + count * stride].reshape(count, stride)
+
+
+def _in_floats(code: Sequence[tuple[Any, int, int, int]], slots: list[Any]) -> bool:
+    """Run the steps, and say whether every rate was positive and every result in range."""
+    try:
+        for function, left, right, out in code:
+            if function:
+                function(slots[left], slots[right], slots[out])
+            elif not (rate := slots[left]).item(rate.argmin()) > 0:
+                return False
+    except FloatingPointError:
+        return False
+    return True
+
+
+def in_wide(layout: Layout, columns: Sequence[Any], count: int) -> list[Wide]:
+    """Return the outputs for ``count`` sets of values. Rates are not checked."""
+    slots = dict(enumerate([*map(Wide.of, columns), *map(Wide.number, layout.numbers)]))
+    with np.errstate(all="ignore"):
+        for kind, left, right, out in layout.steps:
+            if kind != RATE:
+                slots[out] = _OPERATORS[kind](slots[left], slots[right])
+        return [slots[k] * Wide.of(np.ones(count)) for k in layout.outputs]
+
+
+def evaluate(layout: Layout, columns: Sequence[Any], count: int, carefully: Callable[[list[Any], int], Any]) -> Any:
+    """
+    Return a row for each output. A column holds ``count`` values of a symbol, or one, with no axis.
+
+    ``carefully`` answers for the columns of a block with a rate that is not positive, or a result out of range.
+    """
+    numbers = [np.array(float(number)) for number in layout.numbers]
+    in_range = all(sys.float_info.min <= x < np.inf for x, number in zip(numbers, layout.numbers) if number)
+    code = [(_UFUNCS[kind], left, right, out) for kind, left, right, out in layout.steps]
+    width = max(1, min(count, _BLOCK, _REGISTER_FLOATS // layout.slots))
+    registers = _registers(layout.slots - len(columns) - len(numbers), width)
+    whole = list(registers[:, :width])
+    result = np.empty((len(layout.outputs), count))
+    starts = range(0, count, width)
+    for start in progress(starts, "circuit", len(starts)):
+        size = min(width, count - start)
+        block = [column[start : start + size] if column.ndim else column for column in columns]
+        slots = [*block, *numbers, *(whole if size == width else registers[:, :size])]
+        with np.errstate(all="raise"):
+            done = in_range and _in_floats(code, slots)
+        for row, values in zip(result, [slots[k] for k in layout.outputs] if done else carefully(block, size)):
+            row[start : start + size] = values
+    return result

@@ -1,0 +1,62 @@
+"""
+First passage, as a steady state.
+
+Shrink the targets to one vertex, which feeds the source at rate 1. With that vertex at 1, the amount y_j at any other
+is the mean time spent there before arrival: a ratio of sums over spanning forests. Feeding in y in its turn gives the
+next y, and the k-th moment of the time is k! times the total of the k-th.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from .._progress import progress
+from .._sage import ZZ, prod
+from .._text import listing, shorten
+from ..algebra._fractions import fraction, total
+from ..errors import NotApplicableError
+from ._kernel import finished, kernel_vector
+from ._structure import reachable, terminal_components
+from ._weights import Weights
+
+
+def stopped(graph: Weights, ends: Collection[int]) -> Weights:
+    """Return the graph without the edges out of ``ends``."""
+    return Weights([{} if v in ends else row for v, row in enumerate(graph.out)], graph.domain)
+
+
+def _refuse_escape(graph: Weights, names: Sequence[Any], source: int, targets: Collection[int]) -> None:
+    """``graph`` holds just what ``source`` leads to."""
+    terminal = terminal_components(graph.out)
+    if traps := [v for component in terminal for v in component if v not in targets]:
+        way_out = "Add those vertices to the target, or ask splitting_probabilities() where it ends."
+        raise NotApplicableError(
+            f"from {shorten(names[source])} the target {'may never be' if targets else 'is never'} reached, so the "
+            f"time has no moments: the system can end in {listing(names[v] for v in traps)}. {way_out}"
+        )
+
+
+def passage_moment(graph: Weights, names: Sequence[Any], source: int, targets: Collection[int], order: int) -> Any:
+    """Return the raw moment of the time from ``source`` to the first of ``targets``."""
+    graph = stopped(graph, targets)
+    visited = reachable(graph.out, source)
+    graph, start = graph.restricted(visited), visited.index(source)
+    ends = {k for k, v in enumerate(visited) if v in targets}
+    _refuse_escape(graph, [names[v] for v in visited], start, ends)
+    if start in ends or not order:
+        return graph.domain(0 if order else 1)
+    *rows, _ = graph.contracted(ends).out
+    feed, size = {start - sum(end < start for end in ends): graph.domain(1)}, graph.domain(1)
+    above, below = [ZZ(order).factorial()], []
+    for _ in progress(range(order), "moments", order):
+        *times, scale = kernel_vector(Weights([*rows, feed], graph.domain))
+        size = total(times)
+        below.append(scale)
+        if graph.symbolic:
+            feed = dict(enumerate(times))
+        else:
+            # Numbers are fed in with sum 1, which keeps floats in range.
+            above.append(size)
+            feed = {v: share for v, x in enumerate(times) if (share := finished(graph, x / size))}
+    return finished(graph, fraction(prod(above) * size if graph.symbolic else prod(above), prod(below)))

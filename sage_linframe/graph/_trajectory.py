@@ -1,0 +1,101 @@
+"""
+The solution of dx/dt = L·x + s, with no step size and no subtraction, so that stiff rates do no harm.
+
+If no vertex empties faster than q, then L + q has no negative entry, and exp(L·h) = exp(−q·h)·exp((L + q)·h) is a
+series of positive terms for a step h below 1/q. Squaring gives the steps 2h, 4h, ..., and each time is a sum of those
+and a remainder. Every column is scaled back to sum 1 after each squaring: otherwise rounding would double each time.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from .._progress import progress
+from .._text import shorten
+from ..algebra._convert import as_number
+from ..errors import LinframeError, ModelError, TooLargeError
+from ._weights import Weights
+
+_SQUARED_VERTICES = 4_000
+_WORK = 2e11  # products of an entry of L and an amount, on a larger graph
+_STRIDE = 100  # q·h for each series there
+
+
+def read_times(times: Any) -> Any:
+    """Return ``times`` as an array of floats."""
+    try:
+        array = np.asarray(times)
+        if array.dtype.kind not in "iuf":
+            array = np.array([float(as_number(t)) for t in array.ravel().tolist()]).reshape(array.shape)
+    except (ValueError, LinframeError):
+        raise ModelError(f"expected a list of times but found {shorten(repr(times))}.") from None
+    if not (np.isfinite(array) & (array >= 0)).all():
+        raise ModelError("times must be finite and not negative: the initial amounts are those at time 0.")
+    return array.astype(float)
+
+
+def _series(shifted: Any, start: Any, spans: Any) -> Any:
+    """exp(spans·(shifted − 1)) times each column of ``start``, summed until no entry changes."""
+    term, result, k = start, start.copy(), 0
+    while (term > 1e-17 * result).any():
+        k += 1
+        term = (shifted @ term) * (spans / k)
+        result += term
+    return result * np.exp(-spans)
+
+
+def _by_squaring(shifted: Any, start: Any, times: Any, step: float) -> Any:
+    """The last entry of each vector is the constant that drives synthesis, and the one before it what was degraded."""
+    states = _series(shifted, np.repeat(start[:, None], len(times), axis=1), np.fmod(times, step) / step)
+    longest = times.max(initial=0)
+    doublings = math.frexp(longest)[1] - math.frexp(step)[1] + 1 if longest >= step else 0
+    for k in progress(range(doublings), "trajectory", doublings):
+        if k == 0:
+            power = _series(shifted, np.eye(len(start)), 1.0)
+        else:
+            power, step = power @ power, 2 * step
+        power[:, :-1] /= power[:, :-1].sum(axis=0)
+        power[-1, -1] = 1
+        chosen = np.fmod(times, 2 * step) >= step
+        states[:, chosen] = power @ states[:, chosen]
+    return states
+
+
+def _by_steps(shifted: Any, start: Any, times: Any, step: float) -> Any:
+    """For a graph too large for dense matrices. The work grows with the fastest rate times the last time."""
+    if (3 * times.max(initial=0) / step + 30 * len(times)) * (shifted.nnz + 5 * len(start)) > _WORK:
+        raise TooLargeError(
+            f"with over {_SQUARED_VERTICES:,} vertices the work grows with the fastest rate times the last time, here "
+            f"about {times.max() / step:.1g}. Ask for earlier times, or use steady_state() for the limit."
+        )
+    states, now = np.empty((len(start), len(times))), 0.0
+    for k in progress(np.argsort(times), "trajectory", len(times)):
+        strides = math.ceil((times[k] - now) / step / _STRIDE)
+        for _ in range(strides):
+            start = _series(shifted, start, (times[k] - now) / step / strides)
+        states[:, k], now = start, times[k]
+    return states
+
+
+def trajectory(graph: Weights, star: int | None, amounts: dict[int, Any], times: Any) -> Any:
+    """Return the amounts, with a row for each vertex but ``star``, which must be the last."""
+    size = len(graph) if star is None else star
+    # The vertex * is split in two: ``size`` takes what is degraded, and ``size + 1`` holds the 1 that synthesis needs.
+    sources = np.array([size + 1 if i == star else i for i, row in enumerate(graph.out) for _ in row], np.int64)
+    targets = np.array([j for row in graph.out for j in row], np.int64)
+    rates = np.array([x for row in graph.out for x in row.values()], float)
+    leaving = np.bincount(sources, rates, size + 2).astype(float)
+    leaving[-1] = 0
+    # A power of two, so that each time splits into steps with no rounding.
+    step = math.ldexp(1, -math.frexp(leaving.max())[1])
+    shifted = scipy.sparse.csr_matrix((rates * step, (targets, sources)), (size + 2, size + 2))
+    shifted += scipy.sparse.diags(1 - leaving * step)
+    start = np.zeros(size + 2)
+    start[[*amounts, -1]] = [*amounts.values(), 1]
+    with np.errstate(under="ignore"):
+        states = (_by_squaring if size <= _SQUARED_VERTICES else _by_steps)(shifted, start, times.ravel(), step)
+    return states[:size].reshape(size, *times.shape)
