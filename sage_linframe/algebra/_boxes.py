@@ -1,10 +1,11 @@
 """
 Boxes that hold every positive solution of a square system, by branch and prune in the logarithms z of the unknowns.
 
-The equations are C·m = 0, linear in the monomials m = exp(A·z). Three things shrink a box, or show it empty:
+The equations are C·m = 0, linear in the monomials m = exp(A·z). Four things shrink a box, or show it empty:
 
 - each equation bounds each of its monomials by the others, and each monomial bounds its unknowns;
 - so do the combinations of equations that cancel the widest monomials, such as both directions of a fast reaction;
+- where the box is unbounded, one term may outweigh the other side of its equation;
 - on the box, each monomial is an affine function of z up to a bounded error, which gives a Newton step.
 
 What is left is cut in two. The cost does not depend on the number of complex solutions. Floats do the work, for many
@@ -74,6 +75,18 @@ class _Search:
         self.basis = rows[: self.size]
         self.users = [np.flatnonzero(column) for column in exponents.T]
         self.reach = _REACH / exponents.sum(axis=1).max()
+        self.sides = [(np.flatnonzero(row > 0), np.flatnonzero(row < 0)) for row in rows]
+
+    def dominated(self, low: Array, high: Array) -> Array:
+        """Which boxes have an equation in which one term outweighs the whole other side, however far they reach."""
+        found = np.zeros(len(low), dtype=bool)
+        for row, (plus, minus) in zip(self.rows, self.sides):
+            for own, other in ((plus, minus), (minus, plus)):
+                gaps = self.exponents[other][None] - self.exponents[own][:, None]
+                logarithms = np.maximum(gaps, 0) @ high.T + np.minimum(gaps, 0) @ low.T
+                ratios = np.abs(row[other]) @ np.exp(np.maximum(logarithms, -_REACH))
+                found |= (ratios < 0.999 * np.abs(row[own])[:, None]).any(axis=0)
+        return found
 
     def combined(self, multipliers: Array, most: Array) -> tuple[Array, Array]:
         """Combinations of the equations, and a bound on what rounding leaves of them at a solution."""
@@ -179,6 +192,9 @@ def enclosures(
         while len(lows):
             low, high, lows, highs = lows[-batch:], highs[-batch:], lows[:-batch], highs[:-batch]
             budget -= len(low)
+            if (far := np.flatnonzero((high - low > _REACH).any(axis=1))).size:
+                gone = far[search.dominated(low[far], high[far])]
+                low, high = np.delete(low, gone, axis=0), np.delete(high, gone, axis=0)
             for combine in (False, True, False, True):
                 low, high = search.propagated(low, high, combine)
             low, high, narrow = search.newton(low, high)

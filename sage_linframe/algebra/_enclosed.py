@@ -7,12 +7,13 @@ that each holds exactly one, and narrows it to any precision.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from typing import Any
 
 from .._sage import QQ, ZZ, RealIntervalField, matrix
 from ._linear import minimise
+from ._model import Immutable
 from ._points import RealPoint, Root, Stage, ball_field, precisions
 
 _BOXES_PER_UNKNOWN = 2_000
@@ -70,7 +71,7 @@ class _System:
         return [RealIntervalField(bits)(x.real()) for x in image.list()]
 
 
-class Enclosed:
+class Enclosed(Immutable):
     """The only solution of a system whose logarithms lie in a box. It serves a point as a :class:`Root` does."""
 
     is_rational = False
@@ -79,6 +80,9 @@ class Enclosed:
     def __init__(self, system: _System, box: Sequence[Any]) -> None:
         self._system, self._box = system, list(box)
         self._narrowest = self._box
+
+    def _key(self) -> Hashable:
+        return tuple(self._system.problem[1]), tuple(x.endpoints() for x in self._box)
 
     def intervals(self, bits: int) -> list[Any]:
         field = RealIntervalField(bits + 64)

@@ -141,6 +141,8 @@ def inertia(square: PointMatrix) -> Inertia:
             return found
         if bits > 1024 + 64 * square.size:
             break
+    if not square.point.origin.is_rational and (found := _by_lyapunov(square.balls(128))):
+        return found
     return _exactly(square.exact().charpoly(), square.point.origin.root.sign)
 
 

@@ -296,20 +296,30 @@ class _Coordinate(_qqbar("ANDescr")):  # type: ignore[misc]
         return self.exactify().handle_sage_input(builder, coerce, is_qqbar)
 
 
+def _apart(left: RealPoint, right: RealPoint, i: int) -> int | None:
+    signs = (interval_sign(left.interval(i, bits) - right.interval(i, bits)) for bits in (64, 1000))
+    return next(filter(None, signs), None)
+
+
+def _exactly_apart(left: RealPoint, right: RealPoint, i: int) -> int:
+    # Numbers with one minimal polynomial are equal as soon as they are closer than any two of its roots.
+    first, second = (LINE(point.exact[i].minpoly().numerator()) for point in (left, right))
+    roots = real_roots(first) if first == second else []
+    for bits in precisions():
+        x, y = left.interval(i, bits), right.interval(i, bits)
+        sign = interval_sign(x - y)
+        if sign or sum(root.interval(bits).overlaps(x.union(y)) for root in roots) == 1:
+            break
+    return sign or 0
+
+
 def compare(left: RealPoint, right: RealPoint) -> int:
-    """Order two points by their first coordinate that differs."""
-    for i in range(len(left)):
-        for bits in (64, 512):
-            if sign := interval_sign(left.interval(i, bits) - right.interval(i, bits)):
-                return sign
-        a, b = left.exact[i], right.exact[i]
-        # Numbers with one minimal polynomial are equal as soon as they are closer than any two of its roots.
-        polynomial = LINE(a.minpoly().numerator())
-        roots = real_roots(polynomial) if polynomial == LINE(b.minpoly().numerator()) else []
-        for bits in precisions():
-            x, y = left.interval(i, bits), right.interval(i, bits)
-            if sign := interval_sign(x - y):
-                return sign
-            if sum(root.interval(bits).overlaps(x.union(y)) for root in roots) == 1:
-                break
-    return 0
+    """
+    Order two points by their first coordinate that differs. The answer is 0 just when they are equal.
+
+    A difference past the 300th digit counts only if there is no larger one: to prove a tie can be very dear.
+    """
+    if left.origin == right.origin and left.stages == right.stages:
+        return 0
+    signs = (test(left, right, i) for test in (_apart, _exactly_apart) for i in range(len(left)))
+    return next(filter(None, signs), 0)

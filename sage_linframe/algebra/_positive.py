@@ -12,12 +12,13 @@ the matter. What is left lies in g = 0, which has lower dimension.
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cmp_to_key
 from itertools import combinations
 from typing import Any
 
 from .._sage import QQ, matrix, prod
+from ..errors import TooLargeError
 from ._enclosed import enclosed_points
 from ._fractions import coefficient_sign, parts
 from ._ideals import moved, saturation
@@ -27,6 +28,7 @@ from ._solve import positive_points
 from ._symbols import engine_ring
 
 _SLICES = 12
+_MOST_EQUATIONS = 40
 _EASY = 32  # a Bézout number up to which a Gröbner basis takes no time
 
 
@@ -42,6 +44,12 @@ def _lifted(points: Sequence[RealPoint], stages: Sequence[Stage]) -> list[RealPo
     return [image for point in points if (image := point.then(*stages)).is_positive()]
 
 
+def _primes(polynomials: Iterable[Any]) -> list[Any]:
+    """The distinct irreducible factors, monic."""
+    factors = (f for p in dict.fromkeys(polynomials) if not p.is_constant() for f, _ in p.factor())
+    return list(dict.fromkeys(f * ~f.lc() for f in factors))
+
+
 def _walls(system: Reduced) -> list[Any] | None:
     """The irreducible polynomials where a coordinate is zero or undefined; ``None`` if one is so everywhere."""
     field = system.ring.fraction_field()
@@ -49,12 +57,7 @@ def _walls(system: Reduced) -> list[Any] | None:
         values = run(system.stages, [field(x) for x in system.ring.gens()], field)
     except ZeroDivisionError:
         return None
-    polynomials = dict.fromkeys([*system.ring.gens(), *(p for x in values for p in parts(x))])
-    return (
-        list(dict.fromkeys(f * ~f.lc() for p in polynomials if p not in QQ for f, _ in p.factor()))
-        if all(values)
-        else None
-    )
+    return _primes([*system.ring.gens(), *(p for x in values for p in parts(x))]) if all(values) else None
 
 
 def _charts(prime: Any, dimension: int) -> Iterator[tuple[list[Any], list[int], Any]]:
@@ -113,7 +116,7 @@ def _on_components(system: Reduced, walls: list[Any]) -> list[RealPoint]:
             for point in _slice_points(part, [i for i in range(ring.ngens()) if i not in columns], generator):
                 if point.sign_of(minor) and (images := _lifted([point], system.stages)):
                     raise InfinitelyMany(images[0], dimension)
-            changing = [f for f in (*walls, *(f for f, _ in minor.factor())) if not coefficient_sign(f)]
+            changing = [f for f in (*walls, *_primes([minor])) if not coefficient_sign(f)]
             barriers = list(dict.fromkeys([*ring.gens(), *changing]))
             if images := _lifted(_critical_points(part, rows, columns, barriers, generator), system.stages):
                 raise InfinitelyMany(images[0], dimension)
@@ -137,6 +140,11 @@ def _by_components(system: Reduced) -> list[RealPoint]:
 
 def _by_algebra(given: Reduced) -> list[RealPoint]:
     gentle = gently_reduced(given)
+    if len(gentle.equations) > _MOST_EQUATIONS:
+        raise TooLargeError(
+            f"{len(gentle.equations)} nonlinear equations are left after linear elimination, and the limit for a "
+            f"Gröbner basis is {_MOST_EQUATIONS}. Integrate the ODEs to find a stable state, or reduce the model."
+        )
     if len(gentle.equations) >= gentle.ring.ngens():
         # Pivots may add curves of solutions on the boundary. Removing them afterwards is the dearest way.
         for ring, equations, stages in (gentle, given):

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from .._text import count, latex_rows, latex_text, shorten
+from ..algebra._decimals import decimal_text
 from ..algebra._inertia import Inertia, PointMatrix, eigenvalues, inertia
 from ..algebra._model import Immutable
 from ..algebra._points import RealPoint, compare
@@ -15,15 +16,6 @@ from ..errors import ModelError
 from ._kinetics import Kinetics
 
 _DIGITS = 6
-
-
-def decimal(point: RealPoint, i: int, digits: int = _DIGITS) -> str:
-    """Return a coordinate to ``digits`` significant digits, however large or small it is."""
-    from decimal import Context, Decimal
-
-    value = point.interval(i, 4 * digits + 16).center().exact_rational()
-    rounded = Context(prec=digits).divide(Decimal(int(value.numerator())), Decimal(int(value.denominator())))
-    return format(rounded.normalize(Context(prec=digits)), "f" if -5 < rounded.adjusted() < digits else "e")
 
 
 def _latex_number(text: str) -> str:
@@ -170,7 +162,8 @@ class SteadyState(Immutable, Mapping[str, Any]):
         return eigenvalues(self._jacobian, self.inertia())
 
     def _decimals(self, digits: int = _DIGITS) -> list[str]:
-        return [decimal(self._point, i, digits) for i in range(len(self))]
+        centres = (self._point.interval(i, 4 * digits + 16).center() for i in range(len(self)))
+        return [decimal_text(x.exact_rational(), digits) for x in centres]
 
     def _repr_(self) -> str:
         return "{" + ", ".join(f"{shorten(name)}: {x}" for name, x in zip(self, self._decimals())) + "}"

@@ -15,8 +15,11 @@ from .._text import listing
 from ..algebra._points import ONE, RealPoint, Stage, compare
 from ..algebra._positive import InfinitelyMany, positive_solutions
 from ..algebra._symbols import engine_ring
-from ..errors import NotApplicableError
+from ..errors import NotApplicableError, TooLargeError
 from ._kinetics import Kinetics, blocked
+
+NO_SOLUTION = "the steady-state equations have no positive solution in this class at these values"
+_MOST_SPECIES = 600
 
 
 def obstacle(kinetics: Kinetics, names: Sequence[str]) -> str | None:
@@ -77,6 +80,11 @@ def infinitely_many(found: InfinitelyMany, names: Sequence[str], absent: Sequenc
 
 def states_on(kinetics: Kinetics, names: Sequence[str], present: Sequence[int]) -> list[RealPoint]:
     """Return the steady states at which just the species ``present`` are positive."""
+    if len(present) > _MOST_SPECIES:
+        raise TooLargeError(
+            f"the steady states have {len(present):,} unknowns, and the limit for root isolation is {_MOST_SPECIES}. "
+            "birch_point() has no such limit for a complex-balanced network, nor KineticGraph for a first-order one."
+        )
     ring = engine_ring(len(present))
     try:
         points = positive_solutions(ring, kinetics.equations(ring, present))
@@ -100,6 +108,3 @@ def steady_states(kinetics: Kinetics, names: Sequence[str], boundary: bool) -> t
         return [], found
     points = states_on(kinetics, names, range(kinetics.size))
     return points, None if points else NO_SOLUTION
-
-
-NO_SOLUTION = "the steady-state equations have no positive solution in this class at these values"
