@@ -142,7 +142,7 @@ def test_each_direction_has_its_own_arrow_and_label():
     ("label", "latex"),
     [
         ("k1*[S]", r"k_{1}\,{[\mathrm{S}]}"),
-        ("2*α^2", r"2\,{\alpha}^{2}"),
+        ("2*α^2", r"2\,\alpha^{2}"),
         ("k/3", "k/3"),
         ("a/(2*b)", r"\dfrac{a}{2\,b}"),
         ("a/(b + c)", r"\dfrac{a}{b+c}"),
@@ -313,14 +313,15 @@ from sage_linframe import *
 assert "matplotlib" not in sys.modules
 picture = KineticGraph([(1, 2, "a"), (2, 3, "b"), (3, 1, "c"), (3, 4, "d"), (4, 2, "e"), (4, 5, "f")]).plot()
 from IPython import InteractiveShell
-assert "image/png" in InteractiveShell.instance().display_formatter.format(picture)[0]
+assert set(InteractiveShell.instance().display_formatter.format(picture)[0]) == {"image/png", "text/plain"}
 assert "matplotlib.pyplot" not in sys.modules
 from sage.repl.rich_output import get_display_manager
 from sage.repl.rich_output.backend_ipython import BackendIPythonNotebook
 manager = get_display_manager()
 manager.switch_backend(BackendIPythonNotebook(), shell=InteractiveShell.instance())
 assert "image/png" in manager.displayhook(picture)[0]
-assert "image/png" in InteractiveShell.instance().display_formatter.format(picture)[0]
+manager.preferences.text = "latex"
+assert set(InteractiveShell.instance().display_formatter.format(picture)[0]) == {"image/png", "text/plain"}
 print(picture._inline_svg(), end="")
 """
 

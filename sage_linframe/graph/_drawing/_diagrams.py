@@ -230,10 +230,10 @@ class Diagram:
         if notes := self.notes + [_note("Labels are left out where there is no room for them.")] * self._crowded:
             stack.append(flowed(notes, max(260, *(part.width for part in parts)), (14, 3)))
         used = {words.text for part in parts for _, words in part.texts}
-        if key := [
-            row([caption(tag), caption(words)], 8) for tag, words in self.key.entries.values() if tag.text in used
-        ]:
-            stack.append(column(key, 2, align=0))
+        if key := [(tag, words) for tag, words in self.key.entries.values() if tag.text in used]:
+            indent = max(tag.width for tag, _ in key)
+            lines = [(tag._replace(width=indent, flush=True), words._replace(flush=True)) for tag, words in key]
+            stack.append(column([row([caption(tag), caption(words)], 8) for tag, words in lines], 2, align=0))
         return painted(column(stack, 10), subject)
 
 

@@ -45,15 +45,19 @@ def crossings(starts: Array, ends: Array, other_starts: Array, other_ends: Array
 
 def box_gaps(boxes: Array, others: Array) -> Array:
     """Return the gap between each box and each of the others. It is negative where they overlap."""
-    return (np.abs(boxes[:, None, :2] - others[:, :2]) - boxes[:, None, 2:] - others[:, 2:]).max(-1)
+    x, y = (np.abs(boxes[:, [k]] - others[:, k]) - boxes[:, [k + 2]] - others[:, k + 2] for k in (0, 1))
+    return np.maximum(x, y)
+
+
+def segment_hulls(starts: Array, ends: Array) -> Array:
+    return np.hstack([(starts + ends) / 2, np.abs(ends - starts) / 2])
 
 
 def segment_gaps(boxes: Array, starts: Array, ends: Array) -> Array:
     """Return the gap between each box and each segment: the widest along the three axes that can separate them."""
-    hulls = np.hstack([(starts + ends) / 2, np.abs(ends - starts) / 2])
     across = normals(ends - starts)
-    beside = np.abs(((boxes[:, None, :2] - starts) * across).sum(-1)) - boxes[:, 2:] @ np.abs(across).T
-    return np.maximum(box_gaps(boxes, hulls), beside)
+    beside = np.abs(boxes[:, :2] @ across.T - (starts * across).sum(1)) - boxes[:, 2:] @ np.abs(across).T
+    return np.maximum(box_gaps(boxes, segment_hulls(starts, ends)), beside)
 
 
 def reach(halves: Array, units: Array) -> Array:

@@ -23,6 +23,7 @@ Pair = tuple[int, int]
 
 _ROW = 9  # the most vertices of a chain in one row
 _TIDY = 40  # the most vertices for which trees are hung one vertex at a time
+_ELBOW_ROOM = 0.5
 _DEPTHS = ((0.5, 0.36), (0.42, 0.3), (0.3, 0.42), (0.62, 0.28))  # a third axis, as a draughtsman draws it
 
 
@@ -79,10 +80,8 @@ def _shape(graph: Any) -> Array:
     if lattice is not None and axes == 2:
         return lattice * [1, -1]
     # Each drawing comes with how much its regularity is worth, in crossings.
-    drawings = [(0.0, _relaxed(start, distances)) for start in _starts(distances)]
-    drawings += [
-        (0.0, points) for points in (_radial(graph, distances), _relaxed(_radial(graph, distances), distances))
-    ]
+    rings = _radial(graph, distances)
+    drawings = [(0.05, rings), *((0.0, _relaxed(start, distances)) for start in (rings, *_starts(distances)))]
     if tour:
         drawings.append((0.6, _polygon(size)[np.argsort(tour)]))
     if (flat := _barycentric(graph)) is not None:
@@ -146,11 +145,22 @@ def _relaxed(points: Array, distances: Array) -> Array:
     """Stress majorisation: distances on the page approach those in the graph, the short ones most closely."""
     weights = (distances + np.eye(len(points))) ** -2.0 - np.eye(len(points))
     inverse = np.linalg.inv(np.diag(weights.sum(1)) - weights + 1 / len(points))
-    for _ in range(250):
+    for _ in range(250 if len(points) < 100 else 80):
         pull = weights * distances / np.maximum(lengths(points[:, None] - points), 1e-9)
         points, before = inverse @ (pull.sum(1)[:, None] * points - pull @ points), points
         if np.abs(points - before).max() < 1e-4:
             break
+    return _spread(points)
+
+
+def _spread(points: Array) -> Array:
+    """Push apart the vertices that are nearly on top of each other: the closest two set the scale of the whole."""
+    for _ in range(40):
+        apart = points[:, None] - points
+        gaps = np.maximum(lengths(apart), 1e-9) + np.eye(len(points))
+        if gaps.min() > 0.9 * _ELBOW_ROOM:
+            break
+        points = points + (apart * (np.maximum(_ELBOW_ROOM - gaps, 0) / gaps / 2)[..., None]).sum(1)
     return points
 
 
@@ -190,23 +200,18 @@ def _upright(pairs: Sequence[Pair], drawings: Iterable[Array]) -> Array:
     sources, targets = np.array(pairs).T
 
     def merit(points: Array) -> float:
+        points = points - points.mean(0)
         along = np.abs(points[edges[:, 1]] - points[edges[:, 0]])
         width, height = np.ptp(points, axis=0)
-        order = np.linspace(-1, 1, len(points)) @ (points - points.mean(0)) / len(points)
-        first, second = points[0] - points.mean(0), points[1] - points[0]
-        apex = (points.max(0) + points.min(0))[1] / 2 - points[:, 1].mean()
-        level = (along[:, 1] < 0.02).sum() + 0.5 * (along[:, 0] < 0.02).sum()
-        flow = (points[targets] - points[sources]).mean(0)
-        reading = 3 * flow[0] - flow[1] + 0.3 * (order[0] - order[1]) + first[1] - first[0] + 0.4 * second[0]
-        return round(
-            float(
-                level
-                + 2 * (width > height - 0.02)
-                - 0.5 * width * height
-                + 0.1 * (reading + 4 * apex) / (width + height)
-            ),
-            6,
-        )
+        squareness = (along[:, 1] < 0.02).sum() + 0.5 * (along[:, 0] < 0.02).sum()
+        symmetric = lengths(points[:, None] - points * [-1, 1]).min(1).max() < 0.05
+        shape = squareness + symmetric + 2 * (width > height - 0.02) - 0.5 * width * height
+        # The rest only chooses among mirror images: arrows and numbering run right and down, and an apex points up.
+        flow = (points[targets] - points[sources]).mean(0) @ [3, -1]
+        order = np.linspace(-0.3, 0.3, len(points)) @ points @ [1, -1] / len(points)
+        start = points[0] @ [-1.4, 1] + 0.4 * points[1, 0]
+        apex = 2 * (points[:, 1].max() + points[:, 1].min())
+        return round(float(shape + 0.1 * (flow + order + start + apex) / (width + height)), 6)
 
     return max(drawings, key=merit)
 

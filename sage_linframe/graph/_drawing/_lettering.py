@@ -38,6 +38,7 @@ class Words(NamedTuple):
     width: float = 0
     height: float = 0
     colour: str = INK
+    flush: bool = False  # set from the left of its room, not in the middle
     backed: bool = False  # on white, for it lies across a line
 
     def style(self) -> dict[str, Any]:
@@ -113,12 +114,12 @@ def _spelled(vertex: Any) -> str:
     return f"({', '.join(map(_spelled, vertex))})" if type(vertex) is tuple else str(vertex)
 
 
-def name_words(item: Any, size: float = SIZE) -> Words:
+def name_words(item: Any) -> Words:
     """Return the name of a vertex or a species. Text stays upright, and as it was typed."""
     text = _spelled(item)
-    if hasattr(item, "_latex_") and len(text) <= _LONGEST:
-        return formula(str(item._latex_()), text, size)
-    return plain(text, size)
+    latex = str(item._latex_()) if hasattr(item, "_latex_") else ""
+    # mathtext would space the dots and tildes of a name as operators, so it sets only what plain text cannot.
+    return formula(latex, text) if re.search(r"(?<!\\)[_^]|\\emptyset", latex) else plain(text)
 
 
 def _decimal(number: Any, digits: int) -> Decimal:
@@ -164,9 +165,7 @@ def _term(powers: Mapping[str, int], size: Any, names: Mapping[str, str], inexac
     elif size != 1:
         above = [number_latex(size, 6 if is_decimal else 4)]
     for name, power in powers.items():
-        (above if power > 0 else below).append(
-            names[name] if abs(power) == 1 else f"{{{names[name]}}}^{{{abs(power)}}}"
-        )
+        (above if power > 0 else below).append(names[name] if abs(power) == 1 else f"{names[name]}^{{{abs(power)}}}")
     return above or ["1"], below
 
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._geometry import Array, box_gaps, lengths, normals, reach, segment_gaps
+from ._geometry import Array, box_gaps, lengths, normals, reach, segment_gaps, segment_hulls
 from ._layout import Pair
 
 _SHORTEST_ARROW = 34
@@ -23,7 +23,8 @@ _BESIDE = 2.5  # from an arrow to its label
 _GROWTH = 1.13
 _STRICT_ROUNDS = 8
 _AIRY_ARROWS = 40
-_LARGEST = 6000  # the side of a drawing
+_MANY_ARROWS = 120  # beyond this the drawing grows in fewer and longer steps
+_LARGEST = 10_000  # the side of a drawing; a PDF page ends at 14,400
 _SHARES = np.array([0.5, 0.43, 0.57, 0.36, 0.64, 0.29, 0.71, 0.22, 0.78, 0.15, 0.85])
 _BENDS = (0.16, -0.16, 0.3, -0.3, 0.5, -0.5)
 
@@ -50,7 +51,7 @@ def place(points: Array, halves: Array, labels: Mapping[Pair, Array | None], lan
     ``lane`` is the further room that thick arrows need on each side.
     """
     centres = _scaled(points, halves, labels)
-    for attempt in range(3 * _STRICT_ROUNDS):
+    for attempt in range(0, 3 * _STRICT_ROUNDS, 4 if len(labels) > _MANY_ARROWS else 1):
         # What growth could not mend is tried again from a smaller size, with labels allowed across arrows.
         strict = attempt < _STRICT_ROUNDS
         # A small drawing can afford to be airy.
@@ -80,10 +81,10 @@ def _scaled(points: Array, halves: Array, labels: Mapping[Pair, Array | None]) -
             middles = np.cumsum(2 * halves[order, 0] + arrow) - halves[order, 0]
             return np.stack([middles[np.argsort(order)], points[:, 1]], axis=1)
     u, v = np.triu_indices(len(points), 1)
-    # Stretching spoils polygons and cubes, but not grids.
+    # Stretching spoils polygons and cubes, so they get only as much as their names call for.
     is_grid = np.abs(points[j] - points[i]).min(1).max() < 1e-4
     options = []
-    for stretch in (1, 1.2, 1.4, 2, 2.8) if is_grid or halves[:, 0].max() > 25 else (1,):
+    for stretch in (x for x in (1, 1.2, 1.4, 2, 2.8) if is_grid or x <= max(1, np.median(halves[:, 0]) / 20)):
         shape = points * [stretch, 1]
         along = shape[j] - shape[i]
         units = along / lengths(along)[:, None]
@@ -103,14 +104,19 @@ def _curve(start: Array, end: Array, bend: float, samples: int) -> Array:
 def _bend(vertices: Array, i: int, j: int, lane: float) -> float:
     """Zero if the straight way is clear, and otherwise the slightest bend that passes the fewest vertices."""
     others = np.delete(vertices, [i, j], axis=0)
+    start, end = vertices[[i], :2], vertices[[j], :2]
+    beside = segment_gaps(others, start, end)[:, 0] - lane
+    if not (beside < 2).any():
+        return 0
+    others = others[beside < 0.25 * lengths(end - start) + 24]
 
     def hits(bend: float) -> tuple[int, int]:
         """The vertices that it touches, and those that it leaves no room for a label beside."""
-        curve = _curve(vertices[i, :2], vertices[j, :2], bend, 9 if bend else 2)
+        curve = _curve(start[0], end[0], bend, 9)
         gaps = segment_gaps(others, curve[:-1], curve[1:]).min(1) - lane
         return int((gaps < 2).sum()), int((gaps < 24).sum())
 
-    return min((0, *_BENDS), key=hits) if hits(0)[0] else 0
+    return min((0, *_BENDS), key=hits)
 
 
 def _from_rim(path: Array, box: Array, least: float) -> Array:
@@ -177,6 +183,7 @@ def _label_boxes(
         return {}
     starts, ends = (np.vstack([path[part] for path in arrows.values()]) for part in (np.s_[:-1], np.s_[1:]))
     owners = np.array([sorted(pair) for pair, path in arrows.items() for _ in path[1:]])
+    hulls = segment_hulls(starts, ends)
     options = {}
     for pair, half in wanted.items():
         path = arrows[pair]
@@ -184,7 +191,8 @@ def _label_boxes(
         left = normals(path[-1] - path[0])
         outward = left[1] if abs(left[0]) < 0.01 else left @ (path.mean(0) - vertices[:, :2].mean(0))
         boxes = _candidates(path, half, gap, (1,) if pair[::-1] in arrows else (1, -1) if outward >= 0 else (-1, 1))
-        foreign = (owners != sorted(pair)).any(1)
+        around = np.concatenate([boxes[:, :2].mean(0), np.ptp(boxes[:, :2], axis=0) + half])[None]
+        foreign = (owners != sorted(pair)).any(1) & (box_gaps(around, hulls)[0] < 20)
         gaps = segment_gaps(boxes, starts[foreign], ends[foreign])
         nearest = gaps.min(1, initial=np.inf)
         # A label must be plainly nearer to its own arrow than to any other.

@@ -130,7 +130,8 @@ def painted(sheet: Sheet, subject: str) -> Picture:
             collection.set(zorder=2, clip_on=False, snap=False)
             axes.add_collection(collection, autolim=False)
         for (x, y), words in sheet.texts:
-            text = axes.text(x, y, words.text, ha="center", va="center", **words.style())
+            x, side = (x - words.width / 2, "left") if words.flush else (x, "center")
+            text = axes.text(x, y, words.text, ha=side, va="center", **words.style())
             if words.backed:
                 text.set_bbox({"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.85})
     return picture
