@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
 
-.PHONY: demo test examples lint bench clean
+.PHONY: demo test examples lint bench fuzz docs worksheets test-sage clean
 
 $(BIN)/uv:
 	$(PYTHON) -m venv $(VENV)
@@ -19,7 +19,7 @@ demo: $(VENV)/.extra-sage
 	$(BIN)/linframe analyze examples/triangle.txt
 
 test: $(VENV)/.extra-test examples
-	$(BIN)/python -m pytest --numprocesses 2 --quiet
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal --quiet
 
 examples: $(VENV)/.extra-test
 	$(BIN)/python tests/run_examples.py
@@ -32,6 +32,23 @@ lint: $(VENV)/.extra-lint
 # These two variables hold OpenBLAS to slow kernels.
 bench: $(VENV)/.extra-bench
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python -m benchmarks $(ONLY)
+
+fuzz: $(VENV)/.extra-test
+	$(BIN)/python tests/fuzz.py
+
+docs: $(VENV)/.extra-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs docs/_build
+
+# A notebook needs a full Sage, which goes into an environment of its own.
+FULL = .venv-sage
+
+worksheets:
+	$(MAKE) VENV=$(FULL) $(FULL)/.extra-notebook
+	PATH="$(CURDIR)/$(FULL)/bin:$$PATH" jupyter lab --ip 127.0.0.1 --allow-root --LabApp.default_url=/lab/tree/worksheets
+
+test-sage:
+	$(MAKE) VENV=$(FULL) $(FULL)/.extra-notebook test
+	$(FULL)/bin/python tests/run_worksheets.py
 
 clean:
 	rm -rf .venv .venv-* build dist docs/_build *.egg-info
