@@ -190,6 +190,14 @@ def test_occupancies_and_fluxes_are_the_steady_state():
     assert thick == {("X", "Y"), ("Y", "Z"), ("Z", "X")}
 
 
+def test_occupancies_of_one_steady_state_among_several():
+    graph = KineticGraph([("A", "B", 1), ("A", "C", 3)])
+    with pytest.raises(NotApplicableError, match="pass it as occupancies"):
+        graph.plot(occupancies=True)
+    picture = graph.plot(occupancies=graph.steady_state(initial={"A": 1}))
+    assert words(picture)[:6] == ["A", "$0$", "B", "$0.25$", "C", "$0.75$"]
+
+
 def test_spanning_trees_are_those_of_the_root():
     graph = KineticGraph([*TRIANGLE.edges(), ("Z", "W", "g"), ("W", "X", "h")])
     picture = graph.plot_spanning_trees("X")
@@ -262,6 +270,7 @@ def test_a_large_graph_is_refused():
         ({"cycle": 3}, "list"),
         ({"positions": {"X": (0, 0)}}, "none for Y, Z"),
         ({"positions": dict.fromkeys("XYZ", (0, 0))}, "same position"),
+        ({"positions": {"X": (0, 0), "Y": ("1e-300", 0), "Z": ("1e300", 1)}}, "or nearly: X, Y"),
         ({"positions": dict.fromkeys("XYZ", 3)}, "pair"),
     ],
 )

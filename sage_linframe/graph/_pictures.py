@@ -91,8 +91,13 @@ class GraphPictures(Model):
         numbers = self._values | read_values(self._symbols, values)
         if occupancies is True or fluxes is True:
             graph._point(numbers).require("a picture of the steady state")
+        if occupancies is True:
+            try:
+                occupancies = graph.steady_state(numbers)
+            except NotApplicableError as error:
+                raise NotApplicableError(f"{error} To draw a steady_state(), pass it as occupancies.") from None
         if occupancies:
-            drawing.mark_occupancies(graph.steady_state(numbers) if occupancies is True else occupancies)
+            drawing.mark_occupancies(occupancies)
         if fluxes:
             drawing.mark_fluxes(graph.fluxes(numbers) if fluxes is True else fluxes)
         size = f"{count(drawing.size, 'vertex', 'vertices')} and {count(sum(map(len, drawing.out)), 'edge')}"

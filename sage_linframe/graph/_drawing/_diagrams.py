@@ -17,7 +17,7 @@ from ...errors import LinframeError, ModelError
 from .._balance import steps_of
 from .._data import edge_rate
 from .._structure import connected_components, terminal_components
-from ._geometry import Array
+from ._geometry import Array, lengths
 from ._layout import Pair
 from ._lettering import SMALL, Key, Words, formula, label_words, name_words, number_words, plain
 from ._picture import COLOURS, GREY, INK, Picture
@@ -120,13 +120,14 @@ class Diagram:
             points[self.graph._position(vertex)] = tuple(_number(x, what) for x in point)
         if missing := [v for i, v in enumerate(self.graph._vertices) if i not in points]:
             raise ModelError(f"positions has none for {listing(missing)}. Give one for every vertex.")
-        if len(set(points.values())) < self.size:
-            raise ModelError("two vertices have the same position.")
-        steps = [max(abs(a - b) for a, b in zip(points[i], points[j])) for i, row in enumerate(self.out) for j in row]
-        unit = min(steps or [max(abs(a - b) for p in points.values() for a, b in zip(p, points[0])) or 1])
-        self.scene.positions = np.array(
-            [[float((a - b) / unit) for a, b in zip(points[i], points[0])] for i in range(self.size)]
-        )
+        offsets = [[a - b for a, b in zip(points[i], points[0])] for i in range(self.size)]
+        span = max(abs(x) for offset in offsets for x in offset) or 1
+        shape = np.array([[float(x / span) for x in offset] for offset in offsets])
+        apart = lengths(shape[:, None] - shape) + 9 * np.eye(self.size)
+        if apart.min() < 1e-3:
+            close = listing(self.graph._vertices[v] for v in divmod(int(apart.argmin()), self.size))
+            raise ModelError(f"two vertices have the same position, or nearly: {close}.")
+        self.scene.positions = shape / min((apart[i, j] for i, row in enumerate(self.out) for j in row), default=1)
 
     def mark_terminal_components(self) -> None:
         """Those that share a connected piece differ in colour."""
