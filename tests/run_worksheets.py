@@ -15,7 +15,9 @@ def main(arguments):
     os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     for path in [Path(a) for a in arguments if a != "--save"] or sorted(FOLDER.glob("*.ipynb")):
         notebook = nbformat.read(path, as_version=4)
-        nbclient.execute(notebook, str(path.parent), kernel_name="sagemath", timeout=300, record_timing=False, coalesce_streams=True)
+        nbclient.execute(
+            notebook, str(path.parent), kernel_name="sagemath", timeout=300, record_timing=False, coalesce_streams=True
+        )
         outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
         if not any("image/png" in output.get("data", {}) for output in outputs):
             sys.exit(f"{path.name} shows no picture")

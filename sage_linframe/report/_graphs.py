@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from .._case import Case
-from .._text import count, listing
+from .._text import listing
 from ..algebra._decimals import decimal_text
 from ..algebra._fractions import common_denominator
 from ..errors import NotApplicableError
@@ -24,6 +24,18 @@ def structure(case: Case, out: Content) -> None:
         out.say(f"All matter ends in {listing(f'{{{listing(component)}}}' for component in terminal)}.")
 
 
+def _quotients(out: Content, what: str, formulas: dict[Any, Any]) -> None:
+    """Show formulas that share a denominator, and that only once."""
+    tops, bottom = common_denominator(formulas.values())
+    if bottom.is_term():
+        out.say(f"{what}:")
+        out.formulas((f"{key}:", x) for key, x in formulas.items())
+    else:
+        out.say(f"{what} is its numerator over the common denominator.")
+        out.formulas((f"{key}:", top) for key, top in zip(formulas, tops))
+        out.formulas([("denominator:", bottom)])
+
+
 def _amounts(case: Case, out: Content, values: dict[str, Any]) -> None:
     graph = case.model
     if not case.initial and len(graph._closed.terminal_components()) > 1:
@@ -36,13 +48,7 @@ def _amounts(case: Case, out: Content, values: dict[str, Any]) -> None:
     if set(graph.symbols()) <= set(values):
         out.table(["vertex", "amount"], ((vertex, number_text(x)) for vertex, x in state.items()))
         return
-    tops, bottom = common_denominator(state.values())
-    if bottom.is_term():
-        out.formulas((f"{vertex}:", x) for vertex, x in state.items())
-    else:
-        out.say("The amount at each vertex is its weight over the denominator.")
-        out.formulas((f"weight of {vertex}:", top) for vertex, top in zip(state, tops))
-        out.formulas([("denominator:", bottom)])
+    _quotients(out, "The amount at each vertex", state)
 
 
 def steady_state(case: Case, out: Content) -> None:
@@ -66,9 +72,7 @@ def conditions(case: Case, out: Content) -> None:
     if not cycles:
         out.say("The graph has no cycle, so detailed balance needs no condition.")
     else:
-        out.say(
-            f"Detailed balance holds where these vanish, one for each of {count(len(cycles), 'independent cycle')}:"
-        )
+        out.say("Detailed balance holds where the polynomial of each independent cycle is zero:")
     out.data["cycles"] = [list(map(str, cycle)) for cycle in cycles]
     out.data["polynomials"] = out.formulas((f"{_cycle_text(c)}:", p) for c, p in zip(cycles, polynomials))
 
@@ -100,8 +104,7 @@ def fluxes(case: Case, out: Content) -> None:
     ratios = [(cycle, x) for cycle in graph.cycle_basis() if (x := _affinity(case, cycle)) is not None]
     out.data["cycles"] = [{"cycle": list(map(str, cycle)), "affinity": exact_json(x)} for cycle, x in ratios]
     if case.free:
-        out.say("Net fluxes at steady state:")
-        out.formulas((f"{u} -> {v}:", x) for (u, v), x in flows.items())
+        _quotients(out, "The net flux on each edge", {f"{u} -> {v}": x for (u, v), x in flows.items()})
     else:
         out.table(["edge", "net flux"], ((f"{u} -> {v}", number_text(x)) for (u, v), x in flows.items()))
     if ratios:

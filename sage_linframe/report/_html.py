@@ -18,9 +18,8 @@ h2 { font-size: 1.15rem; margin-top: 2rem; border-bottom: 1px solid #ccd3dc }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .1rem 1.4rem .1rem 0; text-align: left; vertical-align: top }
 th { border-bottom: 1px solid #ccd3dc }
-.wide { overflow-x: auto; margin: .5rem 0 .5rem 1.2rem; padding: .2rem 0 }
-.formula { white-space: nowrap }
-math { font-size: 1.08em }
+.wide { overflow: auto hidden; margin: .1rem 0 .1rem 1.2rem; padding: .45rem 0 }
+math { font: 1.1em "Latin Modern Math", "STIX Two Math", "Cambria Math", "DejaVu Math TeX Gyre", math, serif }
 figure { margin: 1rem 0; text-align: center }
 figure svg { max-width: 100%; height: auto }
 """
@@ -42,7 +41,7 @@ def _block(block: Block) -> str:
             if block.readable
             else f"<em>{escape(block.formula)}</em>"
         )
-        return f'<div class="wide formula">{escape(block.caption)} {shown}</div>'
+        return f'<div class="wide">{escape(block.caption)} {shown}</div>'
     return f"<p>{escape(block.text)}</p>"
 
 

@@ -20,7 +20,7 @@ def _word(text: str) -> str:
 
 def _symbol(name: str, concentration: bool) -> str:
     if concentration:
-        return f"<mtext>[{html.escape(name)}]</mtext>"
+        return f"<mi>[{html.escape(name)}]</mi>"
     found = re.fullmatch(r"([kKV])(cat|on|off|max|m|i|eq)(?:_(.+))?|([^\W\d_]+)(?:_(.+)|([\d+-].*))", name)
     if not found:
         return _word(name)
@@ -48,13 +48,17 @@ def _markup(node: ast.expr, symbols: list[str], brackets: bool = False) -> str:
     if isinstance(node.op, ast.Mult):
         first = _markup(left, symbols, _is_sum(left) and isinstance(left, ast.BinOp))
         return f'<mrow>{first}<mspace width="0.17em"></mspace>{_markup(right, symbols, _is_sum(right))}</mrow>'
+    return f"<mrow>{_markup(left, symbols)}{_signed_term(node, symbols)}</mrow>"
+
+
+def _signed_term(node: ast.BinOp, symbols: list[str]) -> str:
     subtracts = isinstance(node.op, ast.Sub)
-    second = _markup(right, symbols, subtracts and _is_sum(right))
-    return f"<mrow>{_markup(left, symbols)}<mo>{'−' if subtracts else '+'}</mo>{second}</mrow>"
+    term = _markup(node.right, symbols, subtracts and _is_sum(node.right))
+    return f'<mo form="infix">{"−" if subtracts else "+"}</mo>{term}'
 
 
 def mathml(formula: str, names: Symbols) -> str:
-    """Return a formula that Sage printed, in its spelling of the symbols, as a ``<math>`` element."""
+    """Return a formula that Sage printed, in its spelling of the symbols, as ``<math>`` elements."""
     symbols: list[str] = []
 
     def placeholder(found: re.Match[str]) -> str:
@@ -64,4 +68,10 @@ def mathml(formula: str, names: Symbols) -> str:
 
     # With every name and number replaced, what is left is arithmetic, and Python's grammar gives its tree.
     tree = ast.parse(re.sub(r"\w+", placeholder, formula).replace("^", "**"), mode="eval")
-    return f'<math displaystyle="true">{_markup(tree.body, symbols)}</math>'
+    # A browser breaks a line between elements but not inside one, so each term of a sum gets its own.
+    node, terms = tree.body, []
+    while isinstance(node, ast.BinOp) and _is_sum(node):
+        terms.append(_signed_term(node, symbols))
+        node = node.left
+    terms.append(_markup(node, symbols))
+    return "<wbr>".join(f'<math displaystyle="true">{term}</math>' for term in reversed(terms))
