@@ -14,15 +14,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._sage import QQ, RealField, RealIntervalField
+from .._text import listing
 from ..algebra._linear import Echelon, Sparse
-from ..errors import TooLargeError
+from ..algebra._values import Values
+from ..errors import NotApplicableError, TooLargeError
 from ..graph._weights import Weights
-from ._balance import difference, scaled_tree_constants
+from ._balance import (
+    complex_balance_failure,
+    difference,
+    irreversible_step,
+    not_weakly_reversible,
+    scaled_tree_constants,
+)
+from ._siphons import never_made
 
-MOST_DIGITS = 100_000
+if TYPE_CHECKING:
+    from ._network import ReactionNetwork
+
+_MOST_DIGITS = 100_000
 _EXTRA_BITS = 2**18  # for concentrations that lie far apart
 _ITERATIONS = 300  # at one precision
 
@@ -139,17 +151,39 @@ def _proven(problem: _Problem, point: Sequence[Any], bits: int, precision: int) 
     return [RealField(bits)(m.center() / volume) for m, volume in zip(amounts, problem.volumes)]
 
 
-def birch_point(
-    graph: Weights, vectors: Sequence[Sparse], volumes: Sequence[Any], initial: Sequence[Any], digits: int
-) -> list[Any]:
-    """Return the Birch point of a complex-balanced graph. The class of ``initial`` must have a positive point."""
-    problem = _Problem(graph, vectors, volumes, initial)
+def _checked(network: ReactionNetwork, values: Values | None, initial: Values | None) -> _Problem:
+    kinetics = network._kinetics(values, initial, "birch_point")
+    graph = network._graph._weights(network._point(values, own=True).exactly())
+    if step := irreversible_step(graph.out):
+        failure: Any = not_weakly_reversible(network._complexes, step)
+    else:
+        failure = complex_balance_failure(graph, network._complexes, network._vectors, kinetics.size)
+    if failure is not None:
+        raise NotApplicableError(
+            f"there is no Birch point without complex balance, and {failure}. Use positive_steady_states()."
+        )
+    edges = ((u, v) for u, row in enumerate(graph.out) for v in row)
+    # If the reactions make every species, the class has positive points, and a large linear program is spared.
+    if never_made(network, edges, (i for i, x in enumerate(kinetics.initial) if not x)):
+        present = kinetics.can_be_present() or set()
+        if absent := [name for i, name in enumerate(network._species) if i not in present]:
+            raise NotApplicableError(
+                f"the class has no positive point: the totals of the initial state leave no room for {listing(absent)}."
+            )
+    return _Problem(graph, network._vectors, kinetics.volumes, kinetics.initial)
+
+
+def birch_point(network: ReactionNetwork, values: Values | None, initial: Values | None, digits: int) -> dict[str, Any]:
+    """Return the Birch point of the class of ``initial``, or say why there is none."""
+    if digits > _MOST_DIGITS:
+        raise TooLargeError(f"digits is past the limit of {_MOST_DIGITS:,}.")
+    problem = _checked(network, values, initial)
     bits = math.ceil((digits + 1) * math.log2(10)) - 1
     point: list[Any] = [0] * len(problem.laws)
     precision = 128
     while precision < 4 * bits + _EXTRA_BITS:
         point = _newton(problem, point, RealField(precision))
         if precision > bits and (found := _proven(problem, point, bits, precision)) is not None:
-            return found
+            return dict(zip(network._species, found))
         precision *= 2
     raise TooLargeError("the concentrations of the Birch point lie too many orders of magnitude apart to compute.")

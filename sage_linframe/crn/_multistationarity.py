@@ -179,7 +179,8 @@ class _Inquiry:
         network = self.network
         if all(network._values.get(name, 0) > 0 for name in network._constants):
             values = {name: exact(network._values[name]) for name in network._constants}
-            yield values, {name: exact(network._initial.get(name, QQ.zero())) for name in network._species}
+            default = QQ.zero() if network._initial else QQ.one()
+            yield values, {name: exact(network._initial.get(name, default)) for name in network._species}
 
     def _from_determinant(self) -> Iterator[Witness]:
         """A steady state of the wrong sign cannot be alone, unless the boundary or infinity makes up the count."""

@@ -98,9 +98,14 @@ def trial_ratios(network: ReactionNetwork, point: Point) -> Ratios:
     return known
 
 
+def _budget(graph: Weights) -> Budget:
+    """Each term of a polynomial pays for all the variables of its ring."""
+    return Budget(_STEPS * 100 // max(100, graph.domain.ngens()))
+
+
 def _afford(graph: Weights, budget: Budget) -> None:
     """Pay for the tree polynomials of a strongly connected graph before they are expanded."""
-    budget.spend(sum(map(len, graph.out)) * len(graph))
+    budget.spend(20 * sum(map(len, graph.out)) * len(graph))
     sizes = [{j: QQ(size_of(x) - 3) for j, x in row.items()} for row in graph.out]
     budget.spend(20 * int(sum(tree_sums(Weights(sizes, QQ), range(len(graph))))))
 
@@ -124,7 +129,7 @@ def _tree_span(network: ReactionNetwork, graph: Weights) -> Span:
     classes, keys = connected_components(graph.out), [monomial(y) for y in network._vectors]
     feeds = list(relations(cayley_rows(classes, network._vectors, len(network._species))))
     terminal = {v for component in terminal_components(graph.out) for v in component}
-    budget = Budget(_STEPS)
+    budget = _budget(graph)
     solved: dict[Any, Form] = {}
     for members in sorted(classes, key=len):
         transient = [v for v in members if v not in terminal]
@@ -136,21 +141,36 @@ def _tree_span(network: ReactionNetwork, graph: Weights) -> Span:
             elif not touching and len(members) > 1:
                 _afford(part := graph.restricted(members), budget)
                 solved |= {keys[v]: {-1 - members[0]: x} for v, x in zip(members, kernel_vector(part))}
-    return Span(Budget(_STEPS), graph.domain.one(), solved)
+    return Span(_budget(graph), graph.domain.one(), solved)
 
 
 def proven_ratios(
     network: ReactionNetwork, graph: Weights, known: Ratios, enough: Callable[[Ratios], bool]
 ) -> Span | None:
-    """Add to ``known`` from trees and from the kernel until it is ``enough``. Return the kernel, if it was needed."""
-    if graph.symbolic and not enough(known):
-        with contextlib.suppress(OverBudget):
-            deduce(_tree_span(network, graph), [], known)
+    """
+    Add to ``known`` from trees and from the kernel until it is ``enough``. Return the kernel, if it was needed.
+
+    Trees go first where they give the theorems for deficiency zero and one in full. Numbers need only the kernel.
+    """
+    trees_first = network.deficiency() <= 1
+
+    def from_trees() -> None:
+        if graph.symbolic and not enough(known):
+            with contextlib.suppress(OverBudget):
+                deduce(_tree_span(network, graph), [], known)
+
+    if trees_first:
+        from_trees()
     if enough(known):
         return None
-    span = Span(Budget(_STEPS), known.one)
-    deduce(span, _equations(network, _rates(graph)), known)
-    return span
+    span = Span(_budget(graph), known.one)
+    with contextlib.suppress(OverBudget):
+        deduce(span, _equations(network, _rates(graph)), known)
+    if not trees_first:
+        from_trees()
+    if span.budget.steps < 0 and not enough(known):
+        raise OverBudget
+    return span if span.budget.steps >= 0 else None
 
 
 def _rates(graph: Weights) -> dict[tuple[int, int], Any]:
@@ -231,11 +251,9 @@ def _levels(network: ReactionNetwork, point: Point) -> dict[int, tuple[int, Any]
         span = proven_ratios(network, graph, known, lambda known: expected <= set(known.fixed()))
     except OverBudget:
         missing = [network._species.names[i] for i in sorted(expected.difference(known.fixed()))]
-        if missing:
-            raise TooLargeError(
-                f"{listing(missing)} may be robust, but the formulas are too large. Give values to more constants."
-            ) from None
-        span = None
+        raise TooLargeError(
+            f"{listing(missing)} may be robust, but the formulas are too large. Give values to more constants."
+        ) from None
     if small and len(known.fixed()) < known.size:
         place = {point.formulas.index[name]: i for i, name in enumerate(network._species)}
         forms = [_as_form(p, place, graph.domain) for p in dict.fromkeys(_factored(network, point))]

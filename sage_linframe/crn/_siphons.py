@@ -8,6 +8,7 @@ point of some class that has positive points.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -71,7 +72,7 @@ class Siphon(frozenset[str]):
 class _Search:
     """The reactions as rules: where all the reactants are present, the products appear."""
 
-    def __init__(self, reactions: Sequence[tuple[list[int], list[int]]], size: int, steps: int) -> None:
+    def __init__(self, reactions: Sequence[tuple[list[int], list[int]]], size: int, steps: float) -> None:
         self.reactions, self.size, self.steps = reactions, size, steps
         self.users: list[list[int]] = [[] for _ in range(size)]
         self.makers: list[list[int]] = [[] for _ in range(size)]
@@ -174,13 +175,21 @@ def _law_within(siphon: set[int], laws: Sequence[Mapping[int, Any]]) -> Mapping[
     return primitive({i: sum(point[k] * x for k, x in row.items()) for i, row in inside.items()})
 
 
+def _search(network: ReactionNetwork, edges: Iterable[tuple[int, int]], steps: float) -> _Search:
+    vectors = network._vectors
+    reactions = [(sorted(vectors[u]), [i for i in vectors[v] if i not in vectors[u]]) for u, v in edges]
+    return _Search(reactions, len(network._species), steps)
+
+
+def never_made(network: ReactionNetwork, edges: Iterable[tuple[int, int]], absent: Iterable[int]) -> set[int]:
+    """Return the species that stay absent, if just ``absent`` are so at first and the reactions ``edges`` run."""
+    return _search(network, edges, math.inf).largest(absent)
+
+
 def minimal_siphons(network: ReactionNetwork, steps: int = STEPS) -> list[Siphon]:
     """Return the minimal siphons, in the order of their species."""
-    vectors, names = network._vectors, network._species.names
-    reactions = [
-        (sorted(vectors[u]), [i for i in vectors[v] if i not in vectors[u]]) for u, v in network._graph._labels
-    ]
+    names = network._species.names
     return [
         Siphon((names[i] for i in members), {names[i]: x for i, x in _law_within(set(members), network._laws).items()})
-        for members in sorted(map(sorted, _Search(reactions, len(names), steps).minimal()))
+        for members in sorted(map(sorted, _search(network, network._graph._labels, steps).minimal()))
     ]

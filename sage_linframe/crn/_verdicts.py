@@ -5,12 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from .._text import listing
 from ..algebra._convert import as_whole_number
 from ..algebra._model import Model
 from ..algebra._values import Values
-from ..errors import NotApplicableError, TooLargeError
-from . import _balance, _birch, _multistationarity, _robustness, _siphons
+from . import _birch, _multistationarity, _robustness, _siphons
 from ._reduction import Reduction
 
 if TYPE_CHECKING:
@@ -89,27 +87,7 @@ class NetworkVerdicts(Model):
             sage: ReactionNetwork("A + B <-> C : 1, 1").birch_point(initial={"C": 1}, digits=30)["A"]
             0.618033988749894848204586834366
         """
-        digits = as_whole_number(digits, "digits", least=1)
-        if digits > _birch.MOST_DIGITS:
-            raise TooLargeError(f"digits is past the limit of {_birch.MOST_DIGITS:,}.")
-        kinetics = self._kinetics(values, initial, "birch_point")
-        graph = self._graph._weights(self._point(values, own=True).exactly())
-        if step := _balance.irreversible_step(graph.out):
-            failure: Any = _balance.not_weakly_reversible(self._complexes, step)
-        else:
-            failure = _balance.complex_balance_failure(graph, self._complexes, self._vectors, len(self._species))
-        if failure is not None:
-            raise NotApplicableError(
-                f"there is no Birch point without complex balance, and {failure}. Use positive_steady_states()."
-            )
-        present = kinetics.can_be_present() or set()
-        if absent := [name for i, name in enumerate(self._species) if i not in present]:
-            raise NotApplicableError(
-                f"the class has no positive point: the totals of the initial state leave no room for {listing(absent)}."
-            )
-        return dict(
-            zip(self._species, _birch.birch_point(graph, self._vectors, kinetics.volumes, kinetics.initial, digits))
-        )
+        return _birch.birch_point(self, values, initial, as_whole_number(digits, "digits", least=1))
 
     def quasi_steady_state(
         self: ReactionNetwork, species: Iterable[Any] | None = None, values: Values | None = None
