@@ -90,7 +90,7 @@ def _evaluator(polynomials: Sequence[Terms]) -> Callable[[Any], Any]:
 
 
 def _integrated(rates: Callable[[Any], Any], start: Any, times: Any, scale: float, what: str) -> Any:
-    from scipy.integrate import ODEintWarning, odeint
+    from scipy.integrate import odeint
 
     calls = count()
 
@@ -105,13 +105,15 @@ def _integrated(rates: Callable[[Any], Any], start: Any, times: Any, scale: floa
         return found
 
     with warnings.catch_warnings():
-        warnings.simplefilter("error", ODEintWarning)
-        try:
-            return odeint(checked, start, [0, *times], rtol=_TOLERANCE, atol=_TOLERANCE * scale, mxstep=10**9)[1:]
-        except ODEintWarning:
-            raise NotApplicableError(
-                f"the {what} equations could not be integrated to time {times[-1]:g}. They may blow up before it."
-            ) from None
+        warnings.simplefilter("ignore")  # the report says the same
+        states, report = odeint(
+            checked, start, [0, *times], rtol=_TOLERANCE, atol=_TOLERANCE * scale, mxstep=10**9, full_output=True
+        )
+    if report["message"] != "Integration successful.":
+        raise NotApplicableError(
+            f"the {what} equations could not be integrated to time {times[-1]:g}. They may blow up before it."
+        )
+    return states[1:]
 
 
 def compare(

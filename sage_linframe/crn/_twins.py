@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _STARTS = 60
 _ITERATIONS = 80
+_PATIENCE = 12  # iterations, in which the squared error must halve
 _WORK = 2 * 10**8  # multiplications in one iteration, summed over the starts
 _REACH = 40  # the largest logarithm
 
@@ -85,10 +86,14 @@ class _Conditions:
 def _descend(conditions: _Conditions, z: Any, distance: float) -> Any | None:
     """Levenberg and Marquardt's method, for fewer equations than unknowns."""
     errors, slopes = conditions(z, distance)
-    damping = 1.0
-    for _ in range(_ITERATIONS if numpy.isfinite(slopes).all() and numpy.isfinite(errors).all() else 0):
+    damping, earlier = 1.0, numpy.inf
+    for step in range(_ITERATIONS if numpy.isfinite(slopes).all() and numpy.isfinite(errors).all() else 0):
         if errors @ errors < 1e-22:
             return z
+        if step % _PATIENCE == 0:
+            if errors @ errors > earlier / 2:
+                break
+            earlier = errors @ errors
         square = slopes @ slopes.T + damping * numpy.eye(len(errors))
         trial = z - slopes.T @ numpy.linalg.solve(square, errors)
         new_errors, new_slopes = conditions(trial, distance)
