@@ -10,9 +10,8 @@ EXAMPLES::
     k1*S/(k1*S + k2 + kcat)
 """
 
-from importlib import import_module as _import_module
-from pathlib import Path as _Path
-from typing import Any as _Any
+import importlib as _importlib
+import typing as _typing
 
 from .errors import (
     LimitError,
@@ -28,6 +27,43 @@ from .errors import (
 
 __version__ = "0.1.0"
 
+__all__ = [
+    "BindingModel",
+    "Enzyme",
+    "KineticGraph",
+    "LimitError",
+    "LinframeError",
+    "ModelError",
+    "ModificationSystem",
+    "NotApplicableError",
+    "NotMassActionError",
+    "ParseError",
+    "ReactionNetwork",
+    "TimeLimitError",
+    "TooLargeError",
+    "UncouplingError",
+    "models",
+    "plots",
+    "read_model",
+    "read_values",
+    "sweep",
+    "to_dot",
+    "to_macaulay2",
+    "to_singular",
+    "to_sympy",
+    "write_model",
+]
+
+if _typing.TYPE_CHECKING:
+    from . import models, plots
+    from ._sweeps import sweep
+    from .binding import BindingModel
+    from .crn import ReactionNetwork
+    from .enzyme import Enzyme
+    from .formats import read_model, read_values, to_dot, to_macaulay2, to_singular, to_sympy, write_model
+    from .graph import KineticGraph
+    from .ptm import ModificationSystem
+
 # These load on first use. Sage can only be imported on the main thread, and Dask's workers import this package on
 # another one.
 _HOMES = {
@@ -36,39 +72,18 @@ _HOMES = {
     "Enzyme": "enzyme",
     "BindingModel": "binding",
     "ModificationSystem": "ptm",
-    "read_model": "formats",
-    "write_model": "formats",
-    "to_singular": "formats",
-    "to_macaulay2": "formats",
-    "to_dot": "formats",
-    "to_sympy": "formats",
+    **dict.fromkeys(["read_model", "read_values", "write_model"], "formats"),
+    **dict.fromkeys(["to_dot", "to_macaulay2", "to_singular", "to_sympy"], "formats"),
     "models": "models",
     "plots": "plots",
     "sweep": "_sweeps",
 }
 
-__all__ = [
-    "LimitError",
-    "LinframeError",
-    "ModelError",
-    "NotApplicableError",
-    "NotMassActionError",
-    "ParseError",
-    "TimeLimitError",
-    "TooLargeError",
-    "UncouplingError",
-]
-__all__ += [
-    name
-    for name, home in _HOMES.items()
-    if (file := _Path(__file__).with_name(home) / "__init__.py").exists() and (name == home or name in file.read_text())
-]
 
-
-def __getattr__(name: str) -> _Any:
+def __getattr__(name: str) -> _typing.Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    home = _import_module(f".{_HOMES[name]}", __name__)
+    home = _importlib.import_module(f".{_HOMES[name]}", __name__)
     return home if name == _HOMES[name] else getattr(home, name)
 
 
