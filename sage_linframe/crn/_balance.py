@@ -66,7 +66,15 @@ class FailingRelation(Record):
 
 
 class IrreversibleStep(FailingCycle):
-    """A reaction that lies on no cycle, which rules out complex balance. It acts as the pair of its complexes."""
+    r"""
+    A reaction that lies on no cycle, which rules out complex balance. It acts as the pair of its complexes.
+
+    EXAMPLES::
+
+        sage: from sage_linframe import *
+        sage: ReactionNetwork("A <-> B -> C").is_complex_balanced(certificate=True)
+        (False, B -> C lies on no cycle of reactions)
+    """
 
     def _repr_(self) -> str:
         return f"{shorten(self[0])} -> {shorten(self[1])} lies on no cycle of reactions"

@@ -4,8 +4,8 @@ A catalogue of classical models. Type ``models.`` and press Tab to list them.
 EXAMPLES::
 
     sage: from sage_linframe import *
-    sage: models.mwc(2).binding_polynomial({"KR": 1, "KT": 1}).factor()
-    (X + 1)^2 * (L0 + 1)
+    sage: models.mwc(2).binding_polynomial({"KR": 1, "KT": 1, "L0": 0})
+    X^2 + 2*X + 1
 """
 
 from ._binding import adair, independent_sites, knf, lambda_repressor, mwc, nucleosome_promoter
