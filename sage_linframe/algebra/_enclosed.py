@@ -7,6 +7,7 @@ that each holds exactly one, and narrows it to any precision.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from typing import Any
@@ -16,7 +17,8 @@ from ._linear import minimise
 from ._model import Immutable
 from ._points import RealPoint, Root, Stage, ball_field, precisions
 
-_BOXES_PER_UNKNOWN = 2_000
+_BOXES_PER_ROOT = 100  # that Bézout's bound allows: the dearer a Gröbner basis, the longer the search is worth going on
+_BOXES = 5_000, 2_000_000  # the least and the most
 
 
 def _table(equations: Sequence[Any]) -> tuple[list[tuple[int, ...]], Any]:
@@ -134,7 +136,8 @@ def enclosed_points(
     rows = [row / max(map(abs, row)) for row in table]
     if any(0 < abs(x) < QQ((1, 10**100)) for row in rows for x in row):
         return None
-    boxes = enclosures([list(map(float, row)) for row in rows], monomials, _BOXES_PER_UNKNOWN * size)
+    budget = min(max(_BOXES_PER_ROOT * math.prod(int(p.degree()) for p in equations), _BOXES[0]), _BOXES[1])
+    boxes = enclosures([list(map(float, row)) for row in rows], monomials, budget)
     if boxes is None:
         return None
     points = []

@@ -23,6 +23,7 @@ from ._points import ONE, Stage, terms_of
 from ._symbols import engine_ring
 
 _PRODUCTS = 300_000  # of two terms, in one step
+_SHORT_PRODUCTS = 2_000
 _GENTLE_PRODUCTS = 200
 _FACTORED = 60  # terms
 _TERMS = 400  # of one equation, for each unknown in it: past this a step is not worth taking
@@ -128,7 +129,11 @@ def _best_pivot(equations: Sequence[_Equation], daring: Daring) -> tuple[_Equati
                 options.append((mixed, growth, len(users[i]), k, i))
     if not options:
         return None
-    *_, k, i = min(options)
+    _, growth, _, k, i = min(options)
+    # Denominators in three unknowns seldom lead down to two, and only there does a long equation pay.
+    chosen = equations[k].polynomial
+    if growth > _SHORT_PRODUCTS and len(chosen.derivative(chosen.parent().gen(i)).variables()) > 2:
+        return None
     return equations[k], i
 
 

@@ -166,7 +166,7 @@ class SteadyState(Immutable, Mapping[str, Any]):
         return [decimal_text(x.exact_rational(), digits) for x in centres]
 
     def _repr_(self) -> str:
-        return "{" + ", ".join(f"{shorten(name)}: {x}" for name, x in zip(self, self._decimals())) + "}"
+        return "{" + ", ".join(f"{shorten(name, len(name))}: {x}" for name, x in zip(self, self._decimals())) + "}"
 
     def _latex_(self) -> str:
         return latex_rows(zip(map(latex_text, self), map(_latex_number, self._decimals())), "ll")
@@ -222,7 +222,7 @@ class SteadyStates(Immutable, Sequence[SteadyState]):
     def _repr_(self) -> str:
         if not self:
             return self._title()
-        rows = [[shorten(cell) if not k else cell for k, cell in enumerate(row)] for row in self._cells()]
+        rows = [[shorten(name, len(name)), *numbers] for name, *numbers in self._cells()]
         rows.append(["", *(state.stability() for state in self)])
         widths = [max(map(len, column)) for column in zip(*rows)]
         lines = ("  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip() for row in rows)
