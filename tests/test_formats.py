@@ -8,6 +8,8 @@ import openpyxl
 import pytest
 from file_examples import read, sbml
 from fuzz import fuzz
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from sage_linframe import (
     KineticGraph,
@@ -20,7 +22,8 @@ from sage_linframe import (
     read_model,
 )
 from sage_linframe._sage import QQ
-from sage_linframe.formats import read_values
+from sage_linframe.formats import _antimony, read_values
+from sage_linframe.formats._kinetics import to_draft
 
 GRAPH = KineticGraph([("C", "Ö", "1250.5"), ("Ö", "C", "b/4"), ("Ö", "I", 2)])
 TABLE = "source,target,label\nC,Ö,1250.5\nÖ,C,0.25*b\nÖ,I,2\n"
@@ -136,6 +139,31 @@ def test_antimony(tmp_path):
     assert read(tmp_path, "m.ant", text).values() == {"k": QQ(12345678901234567) / 10**17}
     text = "model part()\nA -> B; k*A\nend\nmodel whole()\nx: part()\ny: part()\nend"
     assert read(tmp_path, "m.ant", text).species() == ["x_A", "x_B", "y_A", "y_B"]
+
+
+STATEMENTS = [
+    *("J1: A + $X -> 2 B; k*A*X - q*B^2", "B => ; c*k*B;", "=> A; 2.5e-1*X", "J2: X + B => D + X; k*X*B/(1 + q)"),
+    *("species D in c, $Y", "species A in c", "species B in d", "compartment c = 2", "compartment d", "d = 3"),
+    *("k = 2", "k = 2*q; A = 1/3", "q = 0.12345678901234567", "B = k", "X = 5", "A -> D; k*A*Y", "J3: A => B;"),
+    "J1 = k",
+]
+
+
+@settings(max_examples=40, deadline=None)
+@given(st.lists(st.sampled_from(STATEMENTS), min_size=3, max_size=10, unique=True), st.booleans(), st.booleans())
+def test_flat_antimony_is_read_as_libantimony_reads_it(lines, wrapped, as_drawn):
+    def outcome(scheme):
+        try:
+            network = ReactionNetwork(to_draft(scheme(), as_drawn))
+            return network, [step.name for step in network._steps]
+        except ModelError as error:
+            return getattr(error, "offenders", None)
+
+    code = _antimony._checked("\n".join(["model *m()", *lines, "end"] if wrapped else lines))
+    if (flat := _antimony.read_flat(code, _antimony._is_reserved)) is None:
+        assert "J1 = k" in lines
+    else:
+        assert outcome(lambda: flat) == outcome(lambda: _antimony._through_sbml(code))
 
 
 @pytest.mark.parametrize("opening", ["import", "k = 1; import", "/**/import", "\timport"])

@@ -24,6 +24,7 @@ from sage_linframe import (
 from sage_linframe._sage import AA, QQ, PolynomialRing
 from sage_linframe.algebra._labels import quoted
 from sage_linframe.formats._antimony import _RESERVED_WORDS
+from sage_linframe.formats._reactions import _species
 
 ODD = [
     "E",
@@ -45,12 +46,12 @@ ODD = [
 ]
 NETWORKS = [
     ReactionNetwork(
-        "species: Z\nv: 2 A + B <-> 0 : k*[L]^2/(a + b), (1 - p)/q\nA -> B : 1e-30/7\nA -> B : 123456789012345678901*k\n"
-        "k = 1/3\np = -2\nq = 1e200\na = 0\nL = 0.12345678901234567891\nA(0) = 2/7\nvolume(A) = 1/3",
+        "species: Z\nv: 2 A + B <-> 0 : k*[L]^2/(a + b), (1 - p)/q\nA -> B : 1e-30/7\nA -> B : 123456789012345678901*k"
+        "\nk = 1/3\np = -2\nq = 1e200\na = 0\nL = 0.12345678901234567891\nA(0) = 2/7\nvolume(A) = 1/3",
         values={"b": 0.1 + 0.2},
     ),
     ReactionNetwork("A -> B : a - b\nB -> A : 1 - c\nc = 1\nvolume(A) = 2\nvolume(B) = 2"),
-    ReactionNetwork([f"{quoted(x)} -> 0" for x in ODD[1:] if x != "Ø"] + ['"Ø" -> E'], initial=dict.fromkeys(ODD, 1)),
+    ReactionNetwork([f"{_species(x)} -> 0" for x in ODD], initial=dict.fromkeys(ODD, 1)),
     ReactionNetwork([f"A -> {k + 1} B : {quoted(x)}" for k, x in enumerate(ODD)], values=dict.fromkeys(ODD, 2)),
     ReactionNetwork([f"{word}: {word} -> {word.capitalize()}" for word in _RESERVED_WORDS.split()]),
 ]

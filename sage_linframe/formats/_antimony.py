@@ -7,19 +7,19 @@ import json
 import re
 from typing import Any
 
-from .. import _limits
-from .._process import run_limited
 from .._text import shorten
 from ..algebra._labels import Label
 from ..algebra._parser import NUMBER, TYPOGRAPHY, decimal
 from ..crn._complex import Complex
 from ..errors import LinframeError, ParseError
+from ._antimony_flat import read_flat
 from ._formulas import check_size
 from ._own import as_network, containers, identifiers, mark, marked_kind, number_text, reaction_ids, short_decimals
-from ._sbml import check_instances, read_sbml
+from ._sbml import check_instances, in_time, read_sbml
 from ._scheme import Scheme
 from ._xml import check_number
 
+_FEW_REACTIONS = 100
 _RESERVED_WORDS = """
     abs after and area at avogadro bernoulli binomial cauchy ceil ceiling chisquare compartment const constraint
     default_compartment delay delete divide dna end eq equals event exp exponential exponentiale ext extent factorial
@@ -114,27 +114,30 @@ def _translated(code: str) -> str:
     raise ParseError(f"the file is not valid Antimony: {shorten(cause, 160).rstrip('.')}.", line=line)
 
 
-def read_antimony(text: str) -> Scheme:
+def _through_sbml(code: str) -> Scheme:
     import antimony  # noqa: F401  (once, and not in every child)
 
-    code = _checked(text)
-    sbml = run_limited(lambda: _translated(code), _limits.TRANSLATION_SECONDS)
+    sbml = in_time(lambda: _translated(code), "libAntimony")
     try:
         scheme = read_sbml(sbml)
     except LinframeError as error:
         error.line = None  # it counts the lines of the translation
         raise
-    # The line of a reaction is where its id first opens a statement.
-    lines = {
-        word: k
-        for k, row in reversed(list(enumerate(code.split("\n"), 1)))
-        for word in re.findall(r"^\s*+(\w++)\s*+[:=']", row)
-    }
+    lines: dict[str, int] = {}  # where each id first opens a statement
+    for line, statement in enumerate(code.split("\n"), 1):
+        if found := re.match(r"\s*+(\w++)\s*+[:=']", statement):
+            lines.setdefault(found[1], line)
     for reaction in scheme.reactions:
         reaction.line = lines.get(reaction.name)
     for key, quantity in scheme.quantities.items():
         quantity.line = lines.get(key)
     scheme.events = [(event, targets, lines.get(event)) for event, targets, _ in scheme.events]
+    return scheme
+
+
+def read_antimony(text: str) -> Scheme:
+    code = _checked(text)
+    scheme = code.count(">") > _FEW_REACTIONS and read_flat(code, _is_reserved) or _through_sbml(code)
     if kind := marked_kind(text):
         names = {}
         for key, shown in re.findall(r'^ *// name: (\w+) = (".+")$', text, re.MULTILINE):

@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from .. import _limits
 from .._process import run_limited
 from .._text import listing, shorten
 from ..algebra._symbols import fresh_name
-from ..errors import LimitError, LinframeError, ParseError
+from ..errors import LimitError, LinframeError, ParseError, TimeLimitError
 from ._formulas import Formula, from_libsbml, name, number, product, quotient
 from ._scheme import ONE, Quantity, Reaction, Scheme
 from ._xml import outline
@@ -69,6 +69,16 @@ def check_instances(uses: Mapping[Any, list[Any]]) -> None:
             waiting += inner
             if (count := count + len(inner)) > _limits.SUBMODELS:
                 raise LimitError(f"the number of submodels is past the limit of {_limits.SUBMODELS:,}.")
+
+
+def in_time(translate: Callable[[], str], library: str) -> str:
+    """Return a translation, made in a process of its own, where a crash or a hang of the library does no harm."""
+    try:
+        return run_limited(translate, _limits.TRANSLATION_SECONDS)
+    except TimeLimitError:
+        raise LimitError(
+            f"{library} is past the limit of {_limits.TRANSLATION_SECONDS} s on this model. Export it as flat SBML."
+        ) from None
 
 
 def _flattened(text: str) -> str:
@@ -222,7 +232,7 @@ def read_sbml(text: str) -> Scheme:
     if unknown := sorted(found.packages - _HARMLESS_PACKAGES):
         raise ParseError(f"the model uses the SBML package {listing(unknown)}, which we do not read.")
     if "comp" in found.packages:
-        text = _body(run_limited(lambda: _flattened(text), _limits.TRANSLATION_SECONDS))
+        text = _body(in_time(lambda: _flattened(text), "libSBML"))
     document = _document(text)  # it owns the model, and must outlive the reading
     model = document.getModel()
     scheme = _Reader(model).read()
