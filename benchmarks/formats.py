@@ -35,6 +35,18 @@ def _large_network():
     return Row(work, target, f"{duration(cost)}, {cost.peak_bytes / 10**6:.0f} MB", met)
 
 
+def _round_trip(folder, name, suffix):
+    def same(network):
+        write_model(network, copy := folder / f"copy{suffix}")
+        return read_model(copy) == network
+
+    work, target = f"{name}: written as {suffix} and read back", "the same model"
+    if not (path := CORPUS / "net" / name).exists():
+        return Row(work, target, "the file is absent", None)
+    cost = measure(same, lambda: (read_model(path),), repeat=1, keep=bool)
+    return Row(work, target, duration(cost), bool(cost.kept))
+
+
 def _write(path, size):
     """A chain of ``size`` reactions, in the format of the path's name."""
     steps = range(size)
@@ -114,5 +126,7 @@ def rows():
     with tempfile.TemporaryDirectory() as name:
         for file in ("list.txt", "crnpy.crn", "edges.csv", "matrix.csv", "edges.xlsx", "m.net", "m.xml", "m.ant"):
             yield _growth(Path(name), file)
+        for file in ("test_network_gen.net", "bcr.net"):
+            yield from (_round_trip(Path(name), file, suffix) for suffix in (".txt", ".xml", ".ant"))
         for title, text in OVERSIZED.items():
             yield _refusal(Path(name), title, text)

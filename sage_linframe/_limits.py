@@ -1,7 +1,7 @@
 """The limits on input and on work. The manual states them."""
 
 FILE_BYTES = 64 * 2**20  # of a file, and of a workbook once unpacked
-SYMBOLS = 200_000  # species and constants of one file
+SYMBOLS = 200_000  # different names in one file
 CELLS = 5_000_000  # of one sheet of a workbook
 XML_NESTING = 1_000  # elements within elements
 OPERANDS = 5_000  # of one formula in SBML, Antimony, BioNetGen or crnpy

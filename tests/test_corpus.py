@@ -10,8 +10,11 @@ from sage_linframe._sage import QQ
 FOLDERS = ("sbml", "net", "text")
 
 
-def networks(mass_action):
-    return [x for folder in FOLDERS for x in corpus(folder, lambda _, record: record["mass_action"] == mass_action)]
+def networks(mass_action, most_edges=10**6):
+    def keep(name, record):
+        return record["mass_action"] == mass_action and record.get("structure", {}).get("edges", 0) <= most_edges
+
+    return [x for folder in FOLDERS for x in corpus(folder, keep)]
 
 
 def structure(network):
@@ -59,10 +62,9 @@ def test_a_graph_gives_its_record(path, record):
         assert graph.steady_state(record["values"]) == {v: QQ(x) for v, x in record["steady_state"].items()}
 
 
-@pytest.mark.parametrize("path, record", networks(True))
+# The benchmarks write the larger ones.
+@pytest.mark.parametrize("path, record", networks(True, most_edges=1000))
 def test_a_network_survives_each_writer(path, record, tmp_path):
-    if record["structure"]["edges"] > 1000:
-        pytest.skip("the benchmarks write the large models")
     network = read_model(path)
     for suffix in (".txt", ".xml", ".ant"):
         write_model(network, copy := tmp_path / f"copy{suffix}")

@@ -136,6 +136,7 @@ def test_crnpy(tmp_path):
 def test_antimony(tmp_path):
     assert read(tmp_path, "m.ant", TEXTS["m.ant"]) == NETWORK
     text = '/* import "x" */ nuclear_import: A => ; k*\\\nA // import\nk = 0.12345678901234567\nA is "import é"'
+    text += '\nA notes ```\nimport "x"\n```\nA created "2008-01-02T03:04:05+01:00"'
     assert read(tmp_path, "m.ant", text).values() == {"k": QQ(12345678901234567) / 10**17}
     text = "model part()\nA -> B; k*A\nend\nmodel whole()\nx: part()\ny: part()\nend"
     assert read(tmp_path, "m.ant", text).species() == ["x_A", "x_B", "y_A", "y_B"]
@@ -278,7 +279,7 @@ def test_a_bad_file_gets_one_short_message(name, content, line, cause, tmp_path)
 def test_limits_on_a_whole_file(tmp_path, monkeypatch):
     monkeypatch.setattr(_limits, "FILE_BYTES", 10_000)
     monkeypatch.setattr(_limits, "SYMBOLS", 2)
-    for name, content in [("m.txt", "#" * 10_001), ("m.xlsx", archive(big=" " * 10_001)), *list(TEXTS.items())[1:]]:
+    for name, content in [("m.txt", "#" * 10_001), ("m.xlsx", archive(big=" " * 10_001)), *TEXTS.items()]:
         with pytest.raises(LimitError):
             read(tmp_path, name, content)
 

@@ -180,6 +180,10 @@ def test_submodels_are_flattened(tmp_path):
     assert network.values() == {"x__k": 3, "y__k": 3}
 
 
+def test_full_width_signs_in_a_name_stay_text(tmp_path):
+    assert read(tmp_path, "m.xml", sbml(model='name="＜Ａ＆Ｂ＂"')) == read(tmp_path, "m.xml", sbml())
+
+
 def test_decimals_are_exact(tmp_path):
     text = sbml().replace('value="3"', 'value="0.30000000000000004"')
     assert read(tmp_path, "m.xml", text).values() == {"k": QQ(30000000000000004) / 10**17}

@@ -96,6 +96,12 @@ def test_the_files_of_the_first_release_stay_readable(name, tmp_path):
     assert read(tmp_path, name, FIRST_RELEASE[name]) == graph
 
 
+def test_a_fraction_with_a_very_long_decimal_is_written(tmp_path):
+    network = ReactionNetwork("A -> B : k", {"k": QQ(2) ** -12_000})
+    write_model(network, path := tmp_path / "m.txt")
+    assert read_model(path) == network
+
+
 def test_vertices_come_back_as_text(tmp_path):
     write_model(KineticGraph([(1, (2, 3), "a")]), path := tmp_path / "m.csv")
     assert path.read_text() == 'source,target,label\n1,"(2, 3)",a\n'

@@ -43,7 +43,7 @@ def _without_remarks(text: str) -> str:
 
     def blank(found: re.Match[str]) -> str:
         if found[0][0] == '"':
-            return re.sub(r"(?i:import)|[^\w\"/:. -]|[^ -~]", "_", found[0])
+            return re.sub(r"(?i:import)|[^\w\"/:. +-]|[^ -~]", "_", found[0])
         return ('""' if found[0][0] == "`" else " ") + "\n" * found[0].count("\n")
 
     return _REMARK.sub(blank, text)

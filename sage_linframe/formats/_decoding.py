@@ -31,7 +31,8 @@ _NOT_TEXT = "the file is not text in UTF-8, UTF-16 or Windows-1252. If it is tex
 _PLAIN = {
     **dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad")),
     **dict.fromkeys([0xA0, *range(0x2000, 0x200B), 0x202F, 0x3000], " "),
-    **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},  # full-width forms
+    # The full-width forms, but for those that would become the markup of XML.
+    **{code + 0xFEE0: chr(code) for code in range(0x21, 0x7F) if chr(code) not in "<&\"'"},
 }
 
 

@@ -33,12 +33,12 @@ def marked_kind(text: str) -> str | None:
     return found[1] if found else None
 
 
-def _decimal(number: Any) -> tuple[int, int] | None:
+def _decimal(number: Any) -> tuple[Any, int] | None:
     """The digits and the power of ten of a rational that is a finite decimal."""
     twos, fives = (int(number.denominator().valuation(p)) for p in (2, 5))
     if number.denominator() != 2**twos * 5**fives:
         return None
-    digits, power = int(number * 10 ** max(twos, fives)), -max(twos, fives)
+    digits, power = (number * 10 ** max(twos, fives)).numerator(), -max(twos, fives)
     while digits and digits % 10 == 0:
         digits, power = digits // 10, power + 1
     return digits, power

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import io
 import os
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from .. import _limits
 from .._text import shorten
 from ..crn import ReactionNetwork
 from ..crn._syntax import ARROW
-from ..errors import LimitError, LinframeError, ModelError, NotMassActionError, ParseError
+from ..errors import LinframeError, ModelError, NotMassActionError, ParseError
 from ._antimony import is_antimony, read_antimony
 from ._crnpy import is_crnpy, read_crnpy
 from ._decoding import decode, file_name, read_bytes
@@ -21,6 +23,7 @@ from ._net import OPENING, read_net
 from ._own import as_kind, marked_kind
 from ._reactions import read_reactions
 from ._sbml import read_sbml
+from ._scheme import too_many_names
 from ._tables import read_table
 from ._values import assignments, is_values_header, table_values
 from ._xlsx import read_sheet
@@ -56,8 +59,19 @@ def _text_format(text: str, claimed: str | None) -> str:
     )
 
 
+def _check_names(texts: Iterable[str]) -> None:
+    """Count the different words first: that is far quicker than reading them."""
+    names: set[str] = set()
+    for text in texts:
+        names.update(re.findall(r"[^\W\d]\w*", text))
+        if len(names) > _limits.SYMBOLS:
+            raise too_many_names()
+
+
 def read_text(text: str, format: str, as_drawn: bool = False) -> Any:
     """Return the model that ``text`` holds in ``format``."""
+    if format in ("csv", "tsv", "reactions"):
+        _check_names(io.StringIO(text))
     if format in ("csv", "tsv"):
         return read_graph(read_table(text, is_header), as_drawn)
     if format == "reactions":
@@ -73,7 +87,9 @@ def read_text(text: str, format: str, as_drawn: bool = False) -> Any:
 
 def _model(data: bytes, format: str | None, claimed: str | None, as_drawn: bool) -> Any:
     if format == "xlsx" or format is None and data.startswith(_ZIP):
-        return read_graph(read_sheet(data, is_header), as_drawn)
+        table = read_sheet(data, is_header)
+        _check_names(" ".join(row.cells) for row in table.rows)
+        return read_graph(table, as_drawn)
     text = decode(data)
     if format == "reactions" and is_crnpy(text, by_default=False):
         format = "crnpy"
@@ -118,12 +134,9 @@ def read_model(path: str | os.PathLike[str], format: str | None = None, *, kinet
         raise ModelError(f'kinetics must be "check" or "ignore", not {shorten(repr(kinetics))}.')
     format = None if format is None else format_named(format)
     try:
-        model = _model(read_bytes(name), format, suffix_format(name), kinetics == "ignore")
-        if len(model._symbols) > _limits.SYMBOLS:
-            raise LimitError(f"the number of names is past the limit of {_limits.SYMBOLS:,}.")
+        return _model(read_bytes(name), format, suffix_format(name), kinetics == "ignore")
     except LinframeError as error:
         raise error._at(file=name) from None
-    return model
 
 
 def read_values(path: str | os.PathLike[str]) -> dict[str, Any]:

@@ -13,6 +13,10 @@ from ._formulas import Formula, number
 ONE = number(1)
 
 
+def too_many_names(line: int | None = None) -> LimitError:
+    return LimitError(f"the number of names is past the limit of {_limits.SYMBOLS:,}.", line=line)
+
+
 @dataclass
 class Quantity:
     """
@@ -69,5 +73,5 @@ class Scheme:
             where = f": line {first} has it too" if first else ""
             raise ParseError(f"{shorten(quantity.shown)} is defined twice{where}.", line=quantity.line)
         if len(self.quantities) >= _limits.SYMBOLS:
-            raise LimitError(f"the number of names is past the limit of {_limits.SYMBOLS:,}.", line=quantity.line)
+            raise too_many_names(quantity.line)
         self.quantities[key] = quantity
