@@ -285,7 +285,7 @@ def test_generalised_symbols_stand_for_the_generalised_constants(question):
 
 
 def test_formulas_that_are_too_long_are_refused_with_a_way_that_works():
-    for system in (models.multisite_phosphorylation(32), models.phosphorylation_and_methylation()):
+    for system in (models.multisite_phosphorylation(32), models.multisite_phosphorylation(3, "random")):
         with pytest.raises(TooLargeError, match="generalised=True"):
             system.parametrisation()
         assert len(system.parametrisation(generalised=True)) == len(system.network().species())

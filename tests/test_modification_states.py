@@ -5,11 +5,10 @@ import pickle
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from modification_examples import random_system
+from modification_examples import constants, random_system
 from shared_data import known_networks, shared_file
 
-import sage_linframe
-from sage_linframe import ModelError, ModificationSystem, models
+from sage_linframe import ModelError, ModificationSystem, models, read_model
 from sage_linframe._sage import QQ
 
 CYCLE = ["E + S <-> ES -> E + P : a, b, c", "F + P <-> FP -> F + S : p, q, r"]
@@ -65,7 +64,7 @@ def test_known_answers(record):
     ],
 )
 def test_markevich_models(number, enzymes, modforms, stable):
-    system = ModificationSystem(sage_linframe.read_model(shared_file(f"corpus/sbml/BIOMD{number:010}.xml")), enzymes)
+    system = ModificationSystem(read_model(shared_file(f"corpus/sbml/BIOMD{number:010}.xml")), enzymes)
     assert [len(forms) for forms in system.substrates()] == [modforms]
     assert [state.is_stable() for state in assert_as_the_network(system)] == stable
 
@@ -73,7 +72,7 @@ def test_markevich_models(number, enzymes, modforms, stable):
 @settings(max_examples=25)
 @given(st.integers(0, 10**6))
 def test_random_systems_agree_with_the_general_solver(seed):
-    assert len(assert_as_the_network(*random_system(seed, enzymes="EF"))) >= 1
+    assert len(assert_as_the_network(*random_system(seed))) >= 1
 
 
 @pytest.mark.parametrize("sites", range(1, 9))
@@ -84,6 +83,26 @@ def test_unlimited_multistability(sites):
     assert [state.is_stable() for state in states] == [True, False] * (sites // 2) + [True]
     for state in floats(states):
         assert max(map(abs, system.network().rates_of_change(state).values())) < 1e-9
+
+
+def test_five_enzymes():
+    system = models.phosphorylation_and_methylation()
+    values = {name: k % 7 + 1 for k, name in enumerate(constants(system))}
+    known = system.parametrisation(values | {"K1": 2, "K2": 3, "M": 5, "F": 7, "D": 1, "S000": 4})
+    assert_same(system.positive_steady_states(values, known), [known])
+
+
+def test_three_enzymes_with_three_states():
+    """A second phosphatase with the constants of the first changes nothing but the names."""
+    two = models.multistable_phosphorylation(2)
+    lines = [f"E + S{i} <-> ES{i} -> E + S{i + 1} : a{i}, b{i}, c{i}" for i in (0, 1)]
+    lines += [f"{F} + S{i} <-> {F}S{i} -> {F} + S{i - 1} : p{i}, q{i}, r{i}" for F in "FG" for i in (1, 2)]
+    three = ModificationSystem(lines, ["E", "F", "G"])
+    found = floats(three.positive_steady_states(two.values(), two.initial_state() | {"F": "1/3", "G": "2/3"}))
+    expected = floats(two.positive_steady_states())
+    assert len(found) == 3
+    for name in ("E", "S0", "S1", "S2"):
+        assert [state[name] for state in found] == pytest.approx([state[name] for state in expected], rel=1e-12)
 
 
 def test_a_state_is_exact():

@@ -15,6 +15,7 @@ from typing import Any
 from .._text import listing, shorten
 from ..algebra._fractions import common_denominator, fraction, parts, total
 from ..algebra._ideals import variable_positions
+from ..algebra._labels import Label
 from ..algebra._values import Point
 from ..errors import NotApplicableError, TooLargeError
 from ..graph._kernel import kernel_vector
@@ -70,6 +71,10 @@ def _product_terms(polynomials: Sequence[Any]) -> int:
     return min(math.prod(p.number_of_terms() for p in polynomials), math.comb(degree + size, size))
 
 
+def free_enzymes(roles: Roles, point: Point) -> dict[str, Any]:
+    return {name: point.evaluate(Label.symbol(name)) for name in roles.enzymes}
+
+
 def modform_graph(roles: Roles, constants: Constants, point: Point, enzymes: Mapping[str, Any]) -> Weights:
     """Return the graph on the modforms in the domain of ``point``, with ``enzymes`` for the free enzymes."""
     index = {name: i for i, name in enumerate(roles.modforms)}
@@ -114,6 +119,13 @@ def with_intermediates(shape: Shape, constants: Constants, point: Point, enzymes
     return shape | {name: total(xs) for name, xs in terms.items()}
 
 
+def species_shapes(roles: Roles, constants: Constants, point: Point, need_first: bool = False) -> list[Shape]:
+    """Return the modforms and the intermediates of each substrate at steady state, up to a factor."""
+    enzymes = free_enzymes(roles, point)
+    shapes = modform_shapes(roles, constants, modform_graph(roles, constants, point, enzymes), need_first)
+    return [with_intermediates(shape, constants, point, enzymes) for shape in shapes]
+
+
 def enzyme_equations(
     roles: Roles,
     shapes: Sequence[Shape],
@@ -137,14 +149,3 @@ def enzyme_equations(
         if len(terms) > 2 and _product_terms([parts(x)[1] for x in terms]) > _MOST_TERMS:
             raise _too_large()
     return [parts(fraction(total(terms)))[0] for terms in sums.values()]
-
-
-def in_enzymes(
-    shapes: Sequence[Shape], enzymes: Mapping[str, Any], totals: Mapping[str, Any], volumes: Mapping[str, Any]
-) -> dict[str, Any]:
-    """Return every species as a function of the free enzymes alone, where all else has a number."""
-    found = dict(enzymes)
-    for shape in shapes:
-        whole = total(volumes.get(name, 1) * x for name, x in shape.items())
-        found |= {name: fraction(totals[next(iter(shape))] * x, whole, coprime=True) for name, x in shape.items()}
-    return found

@@ -26,6 +26,7 @@ from ..graph import KineticGraph
 from ..graph._input import Edge
 from . import _modforms
 from ._intermediates import Constants, abbreviated, generalised_constants, reactions_at, stranded, substrates
+from ._reduction import Reduction, conserved_groups, reduction
 from ._roles import find_roles, read_enzymes
 from ._sites import draft_of_sites
 
@@ -126,23 +127,13 @@ class ModificationSystem(Model):
             if name in species and numbers[name] <= 0:
                 raise ModelError(f"the concentration of {shorten(name)} is {numbers[name]}, and must be positive.")
 
-    def _shapes(self, constants: Constants, point: Point, need_first: bool = False) -> list[_modforms.Shape]:
-        enzymes = self._free_enzymes(point)
-        graph = _modforms.modform_graph(self._roles, constants, point, enzymes)
-        shapes = _modforms.modform_shapes(self._roles, constants, graph, need_first)
-        return [_modforms.with_intermediates(shape, constants, point, enzymes) for shape in shapes]
-
-    def _free_enzymes(self, point: Point) -> dict[str, Any]:
-        return {name: point.evaluate(Label.symbol(name)) for name in self._roles.enzymes}
-
     def _totals(self, constants: Constants, initial: Values | None) -> dict[str, Any]:
         """The amount of each enzyme, and that of each substrate under its first modform."""
         network = self._network
         given = network._initial | network._read_amounts(initial)
-        groups = [[name, *self.intermediates(name)] for name in self._roles.enzymes] + constants.substrates
         return {
             group[0]: sum(exact(given.get(name, QQ(0))) * network._volumes.get(name, 1) for name in group)
-            for group in groups
+            for group in conserved_groups(self._roles, constants)
         }
 
     def _enzyme(self, key: Any) -> str:
@@ -331,8 +322,8 @@ class ModificationSystem(Model):
         self._only(given, free)
         point = Point(given.symbols, given.numbers, given.inexact, Symbols([*self._network._constants, *free]))
         exactly = point.exactly()
-        found = self._free_enzymes(exactly)
-        for shape in self._shapes(constants, exactly, need_first=True):
+        found = _modforms.free_enzymes(self._roles, exactly)
+        for shape in _modforms.species_shapes(self._roles, constants, exactly, need_first=True):
             first = next(iter(shape))
             reference = exactly.evaluate(Label.symbol(first))
             found |= {name: fraction(x * reference, shape[first]) for name, x in shape.items()}
@@ -363,9 +354,9 @@ class ModificationSystem(Model):
         names = given.symbols.fresh(f"{name}_tot" for name in totals) if initial is None else []
         point = Point(_extended(given.symbols, names), given.rationals)
         totals |= {owner: point.evaluate(Label.symbol(name)) for owner, name in zip(totals, names)}
-        shapes = self._shapes(constants, point)
+        shapes = _modforms.species_shapes(self._roles, constants, point)
         return _modforms.enzyme_equations(
-            self._roles, shapes, self._free_enzymes(point), totals, self._network._volumes
+            self._roles, shapes, _modforms.free_enzymes(self._roles, point), totals, self._network._volumes
         )
 
     def positive_steady_states(
@@ -377,7 +368,7 @@ class ModificationSystem(Model):
         time_limit: float | None = None,
     ) -> SteadyStates:
         r"""
-        Return all positive steady states in the class of ``initial``, from the roots of the enzyme equations.
+        Return all positive steady states in the class of ``initial``, by elimination and exact root isolation.
 
         The arguments and the answer are those of :meth:`ReactionNetwork.positive_steady_states`. Stability is that of
         the full network.
@@ -394,12 +385,9 @@ class ModificationSystem(Model):
         if boundary or stranded(self._roles, rows):
             return network.positive_steady_states(values, initial, boundary=boundary, time_limit=time_limit)
 
-        def reduce() -> tuple[list[Any], dict[str, Any]]:
+        def reduce() -> Reduction:
             constants = generalised_constants(network, self._roles, rows)
-            point = Point(self._symbols.select(self._roles.enzymes), {})
-            shapes, enzymes = self._shapes(constants, point), self._free_enzymes(point)
-            arguments = shapes, enzymes, self._totals(constants, initial), network._volumes
-            return _modforms.enzyme_equations(self._roles, *arguments), _modforms.in_enzymes(*arguments)
+            return reduction(self._roles, constants, self._totals(constants, initial), network._volumes)
 
         return network._parametrised_states(values, initial, reduce, time_limit)
 
