@@ -88,8 +88,8 @@ def test_unlimited_multistability(sites):
 def test_five_enzymes():
     system = models.phosphorylation_and_methylation()
     values = {name: k % 7 + 1 for k, name in enumerate(constants(system))}
-    known = system.parametrisation(values | {"K1": 2, "K2": 3, "M": 5, "F": 7, "D": 1, "S000": 4})
-    assert_same(system.positive_steady_states(values, known), [known])
+    known = system.parametrisation(values | {"K1": 2, "K2": 3, "M": 5, "F": 7, "D": 1, "S000": "1/20"})
+    assert_same(system.positive_steady_states(values, known, time_limit=60), [known])
 
 
 def test_three_enzymes_with_three_states():
