@@ -1,8 +1,12 @@
 """Bad input to a binding model is refused, with its cause."""
 
+import pickle
+from fractions import Fraction
+
 import pytest
 
 from sage_linframe import BindingModel, KineticGraph, ModelError, NotApplicableError, TooLargeError, models
+from sage_linframe._sage import QQ
 from sage_linframe.binding import Microstate
 
 TWO = {"a": ["L"], "b": ["L", "M"]}
@@ -56,7 +60,7 @@ def test_bad_models(arguments, message):
     [
         (lambda model: model.mean_bound("l"), "unknown ligand 'l'. Did you mean 'L'"),
         (lambda model: model.mean_bound("L", {"k": 1}), "unknown symbol"),
-        (lambda model: model.mean_bound("L", {"L": -1}), "cannot be negative"),
+        (lambda model: model.mean_bound("L", {"L": -1}), "concentration of L is -1"),
         (lambda model: model.mean_bound("L", {"K": -1}), "cannot be negative"),
         (lambda model: model.response([1, 2]), "mapping or a function"),
         (lambda model: model.response({"a": 1}), "neither a state nor a microstate"),
@@ -74,9 +78,7 @@ def test_bad_questions(ask, message):
 @pytest.mark.parametrize(
     ("graph", "bound", "message"),
     [
-        ([(0, 1, "a*[L]"), (1, 2, "b"), (2, 0, "c")], None, "do not settle"),
-        ([(0, 1, "a*[L] + c"), (1, 0, "b")], None, "does not show"),
-        ([(0, 1, "a"), (1, 0, "b")], None, "no label holds a concentration"),
+        ([(0, 1, "a"), (1, 0, "b")], {}, "nothing is bound"),
         ([(0, 1, "a"), (1, 0, "b")], {2: "L"}, "unknown vertex"),
         (KineticGraph([(0, 1, "a*[L]")], degradation={1: "d"}), None, "conserves its substrate"),
     ],
@@ -84,6 +86,32 @@ def test_bad_questions(ask, message):
 def test_bad_drawings(graph, bound, message):
     with pytest.raises(ModelError, match=message):
         BindingModel.from_graph(graph, bound)
+
+
+@pytest.mark.parametrize(
+    ("edges", "active", "message"),
+    [
+        ([(0, 1, "2*[L]"), (1, 2, 3), (2, 0, 6)], Fraction(1, 3), "do not settle"),
+        ([(0, 1, "[L] + 1"), (1, 0, 6)], Fraction(1, 4), "does not show"),
+        ([(0, 1, "L"), (1, 0, 4)], Fraction(1, 5), "no label holds a concentration"),
+    ],
+)
+def test_a_drawing_that_does_not_show_what_is_bound_still_has_a_response(edges, active, message):
+    drawn = BindingModel.from_graph(edges)
+    for model in (drawn, pickle.loads(pickle.dumps(drawn)), BindingModel.from_graph(drawn.graph())):
+        assert model.response({1: 1}, {"L": 1}) == model.probability(model.microstate(state=1), {"L": 1}) == QQ(active)
+        assert model.hill_coefficient("L", rates={0: 1}) == 1
+        for ask in [
+            lambda m: m.mean_bound("L"),
+            lambda m: m.hill_coefficient("L"),
+            lambda m: m.binding_polynomial(),
+            lambda m: m.sites(),
+            lambda m: m.probability({"L_1": True}),
+            lambda m: m.response(lambda microstate: len(microstate.bound)),
+            lambda m: m.response(lambda microstate: microstate.count("L")),
+        ]:
+            with pytest.raises(ModelError, match=message):
+                ask(model)
 
 
 @pytest.mark.parametrize(

@@ -14,9 +14,9 @@ from ..errors import LinframeError, ModelError
 from ..graph import KineticGraph
 from ..graph._input import Edge, Vertex
 from ._scheme import Scheme
-from ._substrate import Microstate, Substrate, is_function, ligand_name, listed
+from ._substrate import Microstate, Substrate, is_function, ligand_name, listed, read_sites
 
-_SAY = "Say what is bound at each vertex, as bound={vertex: {site: ligand}}."
+_SAY = "Say what is bound at each vertex, as from_graph(graph, bound={vertex: {site: ligand}})."
 
 
 def _on_numbered_sites(ligands: Iterable[str]) -> dict[Any, str]:
@@ -58,12 +58,21 @@ def _inferred(graph: KineticGraph) -> dict[Vertex, list[str]]:
     }
 
 
+def _unsettled(vertex: Vertex, reason: str) -> Microstate:
+    microstate = Microstate(None, vertex)
+    microstate._unsettled = reason
+    return microstate
+
+
 def _microstates(graph: KineticGraph, bound: Any) -> dict[Vertex, Microstate]:
     vertices = graph.vertices()
     if bound is None and all(isinstance(vertex, Microstate) for vertex in vertices):
         return {vertex: vertex for vertex in vertices if isinstance(vertex, Microstate)}
     if bound is None:
-        bound = _inferred(graph)
+        try:
+            bound = _inferred(graph)
+        except ModelError as error:  # responses and probabilities do not need to know
+            return {vertex: _unsettled(vertex, error.message) for vertex in vertices}
     elif not isinstance(bound, Mapping):
         if not is_function(bound):
             raise ModelError(f"bound must be a mapping or a function, not {shorten(repr(bound))}.")
@@ -91,13 +100,15 @@ class Drawn(Scheme):
         if graph._is_open:
             raise ModelError("the graph has synthesis or degradation, but a binding model conserves its substrate.")
         self.drawing, self.names = graph, _microstates(graph, bound)
+        self.unsettled = next(filter(None, (microstate._unsettled for microstate in self.names.values())), None)
         sites: dict[Any, list[str]] = {}
         for microstate in self.names.values():
             for site, ligand in microstate._bound.items():
                 sites.setdefault(site, []).append(ligand)
-        if not sites:
+        if not sites and not self.unsettled:
             raise ModelError(f"nothing is bound at any vertex. {_SAY}")
-        self.substrate = Substrate(sites, dict.fromkeys(microstate.state for microstate in self.names.values()))
+        states = dict.fromkeys(microstate.state for microstate in self.names.values())
+        self.substrate = Substrate(read_sites(sites) if sites else {}, states)
         self.concentrations = {x: Label.symbol(x, True) for x in self.substrate.ligands if x in graph._symbols}
 
     def size(self) -> int:

@@ -38,6 +38,7 @@ def condition(scheme: Scheme, event: Any) -> Condition | None:
         states = (checked_microstate(scheme, event).state,)
         wanted = dict.fromkeys(substrate.sites, False) | event._bound
     elif isinstance(event, Mapping):
+        scheme.require_sites()
         for site, item in event.items():
             either = item is None or (not isinstance(item, str) and item in (False, True))
             wanted[substrate.site(site)] = bool(item) if either else substrate.ligand_at(site, item)

@@ -51,7 +51,7 @@ def constant(item: Any, what: str) -> Label:
     return label
 
 
-def read_key(substrate: Substrate, key: Any, one_site: bool = False) -> Key:
+def _read_key(substrate: Substrate, key: Any, one_site: bool = False) -> Key:
     """Return what ``key`` names. ``one_site`` says that a name after the site cannot be another site."""
     known = [*substrate.sites, *(state for state in substrate.states if state is not None), *substrate.ligands]
     words = listed(key, "names") if isinstance(key, tuple | frozenset) and key not in known else [key]
@@ -98,7 +98,7 @@ def read_entries(
     for typed, item in table.items():
         what = f"{name}[{shorten(repr(typed))}]"
         try:
-            key = read_key(substrate, typed, one_site)
+            key = _read_key(substrate, typed, one_site)
         except LinframeError as error:
             raise error._at(what=what) from None
         yield Entry(key, convert(item, what), what)

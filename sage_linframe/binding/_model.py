@@ -25,7 +25,7 @@ from ._ensemble import Ensemble
 from ._equilibrium import Equilibrium, thermal_energy
 from ._kinetics import Kinetics
 from ._scheme import Scheme, read_concentrations
-from ._substrate import Microstate, Site, State, Substrate, in_words, ligand_name
+from ._substrate import Microstate, Site, State, Substrate, in_words, ligand_name, read_sites
 
 _TYPESET_SITES = 20
 
@@ -96,7 +96,7 @@ class BindingModel(Model):
         oligomers: Mapping[str, Any] | None = None,
         values: Values | None = None,
     ) -> None:
-        substrate = Substrate(sites, states, overlaps)
+        substrate = Substrate(read_sites(sites), states, overlaps)
         concentrations = read_concentrations(substrate, oligomers)
         rates = _given(on_rates=on_rates, off_rates=off_rates, transitions=transitions, labels=labels)
         constants = _given(
@@ -135,7 +135,8 @@ class BindingModel(Model):
           vertex, unless the vertices are microstates already.
         - ``bound`` -- ``{vertex: {site: ligand}}`` or ``{vertex: [ligand, ...]}``, or a function of the vertex. A
           vertex left out is empty. Without it, an edge with ``[L]`` binds one ``L``, its reverse releases that, and
-          all other edges keep what is bound.
+          all other edges keep what is bound. Where that settles nothing, as on a one-way cycle, :meth:`response` and
+          :meth:`probability` still answer, and only the questions about what is bound are refused.
 
         EXAMPLES::
 
@@ -160,7 +161,7 @@ class BindingModel(Model):
         numbers = read_values(symbols, values)
         for name, number in numbers.items():
             if number < 0 and name in symbols.concentrations:
-                raise ModelError(f"the concentration of {shorten(name)} is {number}. It cannot be negative.")
+                raise ModelError(f"the concentration of {shorten(name)} is {number}, which is negative.")
         return numbers
 
     def _point(self, values: Values | None, rates: Iterable[Label] = ()) -> Point:
@@ -173,7 +174,7 @@ class BindingModel(Model):
         return Point(symbols, self._numbers(symbols, values), inexact, needed)
 
     def _ligand(self, ligand: Any) -> str:
-        ligands = self._scheme.substrate.ligands
+        ligands = self.ligands()
         name = ligand_name(ligand)
         if name not in ligands:
             spelled = {self._symbols.spellings.get(known): known for known in ligands}
@@ -198,6 +199,7 @@ class BindingModel(Model):
             sage: models.lambda_repressor().sites()
             {'OR1': ['CI2'], 'OR2': ['CI2'], 'OR3': ['CI2']}
         """
+        self._scheme.require_sites()
         return {site: list(ligands) for site, ligands in self._scheme.substrate.sites.items()}
 
     def ligands(self) -> list[str]:
@@ -210,6 +212,7 @@ class BindingModel(Model):
             sage: BindingModel({"a": ["L"], "b": ["L", "M"]}).ligands()
             ['L', 'M']
         """
+        self._scheme.require_sites()
         return list(self._scheme.substrate.ligands)
 
     def states(self) -> list[State]:
@@ -326,6 +329,7 @@ class BindingModel(Model):
             sage: models.adair(2).binding_polynomial()
             K1*K2*X^2 + K1*X + 1
         """
+        self._scheme.require_sites()
         return Ensemble(self._scheme, self._point(values)).partition_function()
 
     def probabilities(self, values: Values | None = None) -> dict[Microstate, Any]:
@@ -478,6 +482,8 @@ class BindingModel(Model):
 
     def _repr_(self) -> str:
         substrate, size = self._scheme.substrate, self._scheme.size()
+        if self._scheme.unsettled:
+            return f"Binding model with {in_words(size)}"
         sites, ligands = count(len(substrate.sites), "site"), count(len(substrate.ligands), "ligand")
         return f"Binding model with {sites}, {ligands} and {in_words(size)}"
 

@@ -80,6 +80,7 @@ class Scheme(Immutable):
     """Rates for the steps of a substrate. Subclasses give ``edges`` and ``constants``, and ``_terms`` if they split."""
 
     at_equilibrium = False  # whatever the values
+    unsettled: str | None = None  # why the sites and ligands are not known, if they are not
     substrate: Substrate
     concentrations: dict[str, Label]
 
@@ -89,6 +90,11 @@ class Scheme(Immutable):
     def constants(self) -> Iterable[Label]:
         """Return labels that hold all the symbols but the concentrations."""
         raise NotImplementedError
+
+    def require_sites(self) -> None:
+        """Refuse a question about what is bound, if that is not known."""
+        if self.unsettled:
+            raise ModelError(self.unsettled)
 
     def size(self) -> int:
         return self.substrate.size()

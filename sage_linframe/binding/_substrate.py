@@ -39,6 +39,8 @@ class Microstate(Immutable):
         True
     """
 
+    _unsettled: str | None = None  # why nobody knows what is bound, at a vertex of a drawing that does not show it
+
     def __init__(self, bound: Mapping[Site, str] | None = None, state: State = None) -> None:
         if not isinstance(bound, Mapping | None):
             raise ModelError(f"bound must map sites to ligands, not {shorten(repr(bound))}.")
@@ -69,7 +71,12 @@ class Microstate(Immutable):
             sage: [m.bound for m in BindingModel({"a": ["L", "M"]}).microstates()]
             [{}, {'a': 'L'}, {'a': 'M'}]
         """
-        return dict(self._bound)
+        return dict(self._known())
+
+    def _known(self) -> dict[Site, str]:
+        if self._unsettled:
+            raise ModelError(self._unsettled)
+        return self._bound
 
     def count(self, ligand: str | None = None) -> int:
         r"""
@@ -81,7 +88,8 @@ class Microstate(Immutable):
             sage: [m.count("L") for m in BindingModel({"a": ["L"], "b": ["L"]}).microstates()]
             [0, 1, 1, 2]
         """
-        return len(self._bound) if ligand is None else list(self._bound.values()).count(ligand_name(ligand))
+        bound = self._known()
+        return len(bound) if ligand is None else list(bound.values()).count(ligand_name(ligand))
 
     def _key(self) -> tuple[State, frozenset[tuple[Site, str]]]:
         return self._state, frozenset(self._bound.items())
@@ -131,7 +139,8 @@ def listed(items: Any, what: str) -> list[Any]:
     return sorted(items, key=str) if isinstance(items, set | frozenset) else list(items)
 
 
-def _read_sites(sites: Any) -> dict[Site, tuple[str, ...]]:
+def read_sites(sites: Any) -> dict[Site, tuple[str, ...]]:
+    """Return the ligands that each site can bind."""
     if not isinstance(sites, Mapping) or not sites:
         raise ModelError(f'sites must map each site to its ligands, as {{"a": ["L"]}}, not {shorten(repr(sites))}.')
     found = {}
@@ -155,8 +164,8 @@ def _read_states(states: Any) -> tuple[State, ...]:
 class Substrate(Immutable):
     """Sites with their ligands, states, and overlaps. A substrate without states has the one state ``None``."""
 
-    def __init__(self, sites: Any, states: Any = None, overlaps: Any = None) -> None:
-        self.sites = _read_sites(sites)
+    def __init__(self, sites: dict[Site, tuple[str, ...]], states: Any = None, overlaps: Any = None) -> None:
+        self.sites = sites
         self.states = _read_states(states)
         self._state_set = frozenset(self.states)
         self.ligands = tuple(dict.fromkeys(ligand for ligands in self.sites.values() for ligand in ligands))
