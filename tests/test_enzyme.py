@@ -44,10 +44,15 @@ def test_forms_are_the_smallest_cover(seed):
     lines, _ = random_mechanism(seed)
     network = ReactionNetwork(lines)
     others = [name for name in network.species() if name != "E0"]
-    for size in range(len(others) + 1):
-        sets = [{"E0", *chosen} for chosen in combinations(others, size)]
-        if covers := [s for s in sets if all(sum(y.get(x, 0) for x in s) == 1 for y in network.complexes())]:
-            break
+    sets = [{"E0", *chosen} for size in range(len(others) + 1) for chosen in combinations(others, size)]
+    covers = [s for s in sets if all(sum(y.get(x, 0) for x in s) == 1 for y in network.complexes())]
+    written = []
+    for line in lines:
+        sides = [sorted(side.split()) for side in line.replace("<", "").split("->")]
+        written += [] if sides[::-1] in written else [sides]
+    used, made = ({name for side in sides for name in side} for sides in zip(*written))
+    costs = [(len(s - (used & made)), len(s)) for s in covers]
+    covers = [s for s, cost in zip(covers, costs) if cost == min(costs)]
     reached = {"E0"}
     for _ in covers[0]:
         for source, target, _ in network.graph().edges():
@@ -263,6 +268,19 @@ def test_bad_questions():
             ask()
     with pytest.raises(TooLargeError):
         models.michaelis_menten(10**9)
+
+
+@pytest.mark.parametrize("arrow", ["->", "<->"])
+@pytest.mark.parametrize("electrons", [2, 3, 5])
+@pytest.mark.parametrize("released", ["X", "P"])
+def test_ligands_that_many_steps_share_are_no_forms(arrow, electrons, released):
+    forms = ["E", *(f"F{i}" for i in range(electrons))]
+    lines = [f"E + A {arrow} F0 + P", f"{forms[-1]} + D {arrow} E + Q"]
+    lines += [f"F{i} + D {arrow} F{i + 1} + {released}" for i in range(electrons - 1)]
+    enzyme = Enzyme(lines, "E")
+    assert sorted(enzyme.forms()) == forms
+    values = positive_values(enzyme)
+    assert enzyme.rate("P", values) == solved(lines, forms, values)[1]["P"] != 0
 
 
 def test_named_forms_settle_a_tie():

@@ -58,7 +58,7 @@ KNOWN = {
     "competitive": (models.competitive_inhibition(), "kcat_forward=k3 Km_S=(k2+k3)/k1 Ki_I=k5/k4"),
     "uncompetitive": (models.uncompetitive_inhibition(), "kcat_forward=k3 Km_S=(k2+k3)/k1 Ki_I=k5/k4"),
     "non-competitive": (models.noncompetitive_inhibition(), "kcat_forward=k3 Km_S=(k2+k3)/k1 Ki_I=k5/k4"),
-    "mixed": (models.mixed_inhibition(), "kcat_forward=k3 Km_S=(k2+k3)/k1 Kis_I=k5/k4 Kii_I=k7/k6"),
+    "mixed": (models.mixed_inhibition(), "kcat_forward=k3 Km_S=(k2+k3)/k1 Ki_I=k5/k4 Kii_I=k7/k6"),
     "general modifier": (models.general_modifier(), "kcat_forward=kcat Km_S=KS"),
     "irreversible inhibitor": (Enzyme([*SIMPLE, "E + I -> EI"], "E"), "kcat_forward=k3 Km_S=(k2+k3)/k1"),
     "essential activator": (
@@ -295,3 +295,20 @@ def test_no_pattern_without_a_hyperbola():
         models.competitive_inhibition().inhibition("I", "P")
     with pytest.raises(NotApplicableError, match="stops altogether"):
         Enzyme([*SIMPLE, "E + I -> EI"], "E").inhibition("I", "S")
+
+
+def test_an_inhibitor_has_a_ki_wherever_one_constant_sets_the_slope():
+    def named(lines):
+        return {name: str(x) for name, x in Enzyme(lines, "E").kinetic_constants().items() if name.endswith(("I", "2"))}
+
+    ping_pong = ["E + A <-> EA -> F + P", "F + B <-> FB -> E + Q", "E + I <-> EI : 1, a"]
+    assert named(ping_pong) == {"Ki_I": "a"}
+    assert named([*ping_pong, "F + I <-> FI : 1, b"]) == {"Kis_I": "b", "Kis_I_2": "a"}
+    bent = ["E + S <-> ES -> E + P", "ES + S <-> ESS", "E + I <-> EI : 1, a"]
+    assert named(bent) == {"Ki_I": "a"}
+    assert named([*bent, "ESS + I <-> ESSI : 1, b"]) == {}
+
+
+def test_a_line_has_no_brackets_to_spare():
+    assert Enzyme("E + S <-> E + P : a, b", "E").rate_law().text() == "a*S - b*P"
+    assert Enzyme(["E + S -> F : a", "F + S -> E + P : b"], "E").rate_law().text() == "a*b*S/(a + b)"

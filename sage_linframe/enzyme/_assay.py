@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 from .._sage import QQ
@@ -32,8 +33,10 @@ class Assay:
     A law keeps every concentration as a variable, except those that it is asked to hold ``fixed``.
     """
 
-    def __init__(self, forms: Sequence[str], steps: Sequence[Step], ligands: Sequence[str], point: Point) -> None:
-        self.forms, self.steps, self.ligands = forms, steps, ligands
+    def __init__(
+        self, forms: Sequence[str], steps: Sequence[Step], ligands: Sequence[str], whole: Stoichiometry, point: Point
+    ) -> None:
+        self.forms, self.steps, self.ligands, self.whole = forms, steps, ligands, whole
         self.constants = {name: x for name, x in point.rationals.items() if name not in ligands}
         self.given = {name: x for name, x in point.rationals.items() if name in ligands}
         self.absent = at_zero(name for name, x in self.given.items() if not x)
@@ -67,9 +70,12 @@ class Assay:
     def live(self, fixed: Mapping[str, Any]) -> list[Step]:
         return recurrent(len(self.forms), self.steps, {**self.constants, **fixed})
 
+    @cached_property
     def stoichiometry(self) -> Stoichiometry:
-        """Return the reactions that are left once the zeros have removed their steps."""
-        return Stoichiometry(len(self.forms), self.live(self.absent), self.ligands)
+        """The one reaction of the ``whole`` mechanism, or else those left once the zeros have removed their steps."""
+        return (
+            self.whole if self.whole.rank == 1 else Stoichiometry(len(self.forms), self.live(self.absent), self.ligands)
+        )
 
     def runs(self, ligand: str, sign: int, fixed: Mapping[str, Any]) -> bool:
         """Say whether the enzyme can go on making (``sign`` 1) or using up (-1) the ligand."""

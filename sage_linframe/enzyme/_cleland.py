@@ -17,7 +17,6 @@ from ..algebra._fractions import fraction, total
 from ..algebra._symbols import fresh_name
 from ..errors import NotApplicableError
 from ._assay import Assay, at_zero
-from ._cycles import Stoichiometry
 from ._mechanism import Change, Step
 from ._terms import Grouped, Term, same, term, without
 
@@ -104,13 +103,12 @@ class Cleland:
     in the constants as a symbol.
     """
 
-    def __init__(self, assay: Assay, whole: Stoichiometry) -> None:
+    def __init__(self, assay: Assay) -> None:
         self.assay = assay
-        self.stoichiometry = whole if whole.rank == 1 else assay.stoichiometry()
-        self.reaction = self.stoichiometry.overall_reaction()
-        self.sides = {direction: self.stoichiometry.side(-direction) for direction in DIRECTIONS}
+        self.reaction = assay.stoichiometry.overall_reaction()
+        self.sides = {direction: assay.stoichiometry.side(-direction) for direction in DIRECTIONS}
         self._ligand, self._number = next(iter(self.reaction.items()))
-        self._fixed = {} if whole.rank == 1 else assay.absent
+        self._fixed = {} if assay.whole.rank == 1 else assay.absent
         self.notes: list[str] = []
         self.constants: dict[str, Constant] = {}
         self._running, self._modifiers = self._sort_modifiers()
@@ -241,8 +239,14 @@ class Cleland:
         for t in sorted(ratios, key=lambda t: t != top):
             if not any(same(ratios[t], ratios[other]) for other in distinct):
                 distinct.append(t)
-        for t in sorted(distinct, key=lambda t: t == top):
-            self._add(f"{'Ki' if len(distinct) == 1 else 'Kii' if t == top else 'Kis'}_{name}", law, t, name)
+        if len(distinct) > 1 and direction not in self._hyperbolic:
+            self.notes.append(f"{shorten(name)} has no Ki: it acts unequally on the terms of a law that has no Km.")
+            return
+        slopes = [t for t in distinct if t != top] or distinct
+        for t in slopes:
+            self._add(f"{'Ki' if len(slopes) == 1 else 'Kis'}_{name}", law, t, name)
+        if len(slopes) < len(distinct):
+            self._add(f"Kii_{name}", law, top, name)
 
     def values(self) -> dict[str, Any]:
         return {name: self.assay.finish(constant.value) for name, constant in self.constants.items()}

@@ -2,6 +2,10 @@
 The forms of an enzyme: the smallest set of species, the free enzyme among them, with one member in every complex.
 
 That is an exact cover of the complexes. Nearly every choice in it is forced, and the rest fall into small groups.
+
+Size alone can mislead: where many steps share their ligands, as F + D -> G + X and G + D -> H + X do, the ligands make
+the smaller cover. But the enzyme is regenerated, and they are not. So a cover is judged first by how many of its
+species the steps, as written, only make or only use up.
 """
 
 from __future__ import annotations
@@ -13,6 +17,7 @@ from .._text import listing, shorten
 from ..errors import ModelError, TooLargeError, UncouplingError
 from ..graph._input import Edge
 from ..graph._structure import connected_components
+from ._mechanism import written_directions
 
 _GUESSES = 300
 _NAME_THEM = "Name the forms, as forms=[...]."
@@ -37,11 +42,16 @@ def _independent(choices: Choices) -> list[Choices]:
 
 
 class _Search:
-    def __init__(self) -> None:
+    def __init__(self, steps: Sequence[Edge]) -> None:
+        used, made = ({name for side in sides for name in side} for sides in zip(*written_directions(steps)))
+        self.regenerated = used & made
         self.guesses = 0
 
+    def cost(self, cover: set[str]) -> tuple[int, int]:
+        return len(cover - self.regenerated), len(cover)
+
     def covers(self, choices: Choices | None, taken: set[str]) -> list[set[str]]:
-        """The smallest covers that hold ``taken``: none, the only one, or two of them."""
+        """The cheapest covers that hold ``taken``: none, the only one, or two of them."""
         cover: set[str] = set()
         while taken and choices is not None:
             cover |= taken
@@ -55,8 +65,8 @@ class _Search:
             if self.guesses > _GUESSES:
                 raise TooLargeError(f"the species can be divided into forms and ligands in too many ways. {_NAME_THEM}")
             found = [part for name in min(group, key=len) for part in self.covers(group, {name})]
-            smallest = [part for part in found if len(part) == min(map(len, found))]
-            covers = [whole | part for whole in covers for part in smallest][:2]
+            cheapest = [part for part in found if self.cost(part) == min(map(self.cost, found))]
+            covers = [whole | part for whole in covers for part in cheapest][:2]
         return covers
 
 
@@ -123,7 +133,7 @@ def find_forms(steps: Sequence[Edge], enzyme: str, named: Collection[str] | None
     else:
         several = {name for side in complexes for name, number in side.items() if number > 1}
         choices = [tuple(name for name in side if name not in several) for side in complexes]
-        covers = [] if enzyme in several else _Search().covers(choices, {enzyme})
+        covers = [] if enzyme in several else _Search(steps).covers(choices, {enzyme})
     covers = covers or [_carriers(steps, enzyme)]  # which is no cover, and so leads to the step at fault
     _refuse_other_steps(steps, covers[0], enzyme)
     joined = [_joined(steps, (name for name in species if name in cover), enzyme) for cover in covers]

@@ -154,8 +154,11 @@ class RateLaw(Record):
             '(k1*k3*S - k2*k4*P)/((k2 + k3) + k1*S + k4*P)'
         """
         top, bottom = self._words(False)
-        above = top[0] if len(top) == 1 else f"({' '.join(top)})"
-        return above if bottom == ["1"] else f"{above}/({' '.join(bottom)})"
+        above, below = " ".join(top), " ".join(bottom)
+        if below == "1":
+            return above
+        bracketed = len(bottom) == 1 and below[0] + below[-1] == "()"
+        return (above if len(top) == 1 else f"({above})") + (f"/{below}" if bracketed else f"/({below})")
 
     def _repr_(self) -> str:
         head = f"{'v' if self.species is None else f'(d[{self.species}]/dt)'}/E_total = "

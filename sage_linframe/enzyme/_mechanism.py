@@ -52,17 +52,24 @@ def _volume(network: ReactionNetwork, species: Iterable[str]) -> Any:
     return next(iter(sizes))
 
 
+def written_directions(reactions: Iterable[Edge]) -> set[tuple[Any, Any]]:
+    """Return the source and target of each reaction that is not the reverse of an earlier one."""
+    written = set()
+    for edge in reactions:
+        if (edge.target, edge.source) not in written:
+            written.add((edge.source, edge.target))
+    return written
+
+
 def read_steps(network: ReactionNetwork, forms: Sequence[str]) -> list[Step]:
     """Return the steps of ``network``. A common volume goes into the labels, as it does into the network's ODEs."""
     index = {name: i for i, name in enumerate(forms)}
     scale = Label.number(~_volume(network, (name for side in network._complexes for name in side)))
-    steps, written = [], set()
+    steps, written = [], written_directions(network._steps)
     for edge in network._steps:
         i, j = (index[name] for side in (edge.source, edge.target) for name in side if name in index)
         taken, given = ({x: n for x, n in side.items() if x not in index} for side in (edge.source, edge.target))
         label = Label.product([edge.label, scale, *(Label.symbol(x, True) ** n for x, n in taken.items())])
-        if (edge.target, edge.source) not in written:
-            written.add((edge.source, edge.target))
         steps.append(Step(i, j, label, combined((-1, taken), (1, given)), edge, (edge.source, edge.target) in written))
     return steps
 

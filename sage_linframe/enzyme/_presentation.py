@@ -13,7 +13,6 @@ from ..algebra._symbols import Symbols
 from ..crn._complex import Complex
 from ._assay import Assay
 from ._cleland import Cleland
-from ._cycles import Stoichiometry
 from ._law import RateLaw
 from ._rewriting import Rewritten, rewritten
 from ._terms import Grouped, Term
@@ -66,8 +65,8 @@ def _in_kinetic_constants(found: Rewritten, number: int, assay: Assay, caption: 
     return _record(Grouped(top, bottom), symbols, caption, constants, element(factor))
 
 
-def rate_law(assay: Assay, whole: Stoichiometry, species: str | None, in_constants: bool) -> RateLaw:
-    reactions = whole if whole.rank == 1 else assay.stoichiometry()
+def rate_law(assay: Assay, species: str | None, in_constants: bool) -> RateLaw:
+    reactions = assay.stoichiometry
     notes = [] if assay.is_balanced() else [_UNBALANCED]
     equation = None
     if reactions.rank > 1:
@@ -83,7 +82,7 @@ def rate_law(assay: Assay, whole: Stoichiometry, species: str | None, in_constan
     if not in_constants or equation is None or species not in (None, *reactions.changes):
         ligand, number = next(iter(reactions.changes.items())) if species is None else (species, 1)
         return _in_rate_constants(assay.law(ligand, number, assay.absent), 1, assay, caption, {})
-    cleland = Cleland(assay, whole)
+    cleland = Cleland(assay)
     number = 1 if species is None else reactions.changes[species]
     notes += cleland.notes
     if found := rewritten(cleland.law(assay.absent), cleland):

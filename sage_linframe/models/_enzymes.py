@@ -155,7 +155,7 @@ def mixed_inhibition() -> Enzyme:
 
         sage: from sage_linframe import *
         sage: constants = models.mixed_inhibition().kinetic_constants()
-        sage: constants["Kis_I"], constants["Kii_I"]
+        sage: constants["Ki_I"], constants["Kii_I"]
         (k5/k4, k7/k6)
     """
     return Enzyme([*_CATALYSIS, "E + I <-> EI : k4, k5", "ES + I <-> ESI : k6, k7"], "E")
