@@ -144,6 +144,16 @@ def test_reduction_refusals():
         ReactionNetwork("2 A -> X -> 3 A : 1, 100").quasi_steady_state("X").compare(1.5, initial={"A": 1})
 
 
+def test_a_reduction_too_large_is_refused():
+    """Each enzyme brings its own denominator to dS/dt, and their product has 3^30 terms."""
+    network = ReactionNetwork([f"E{i} + S <-> C{i} -> E{i} + P" for i in range(30)])
+    fast = [name for name in network.species() if name not in "SP"]
+    with pytest.raises(TooLargeError, match="Give more values"):
+        network.quasi_steady_state(fast)
+    reduction = network.quasi_steady_state(fast, dict.fromkeys(network._constants, 1))
+    assert reduction.odes()["P"].denominator() == reduction.symbol("S") + 2
+
+
 def test_reductions_pickle_hash_and_typeset():
     reduction = MECHANISM.quasi_steady_state(values={"k1": 1, "k2": 2})
     for result in (reduction, reduction.compare(1, {"kcat": 1}, {"E": 1, "S": 1})):

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from ._network import ReactionNetwork
 
 _POINTS = 201
-_EVALUATIONS = 10**6
+_EVALUATIONS = 300_000
 _TOLERANCE = 1e-10
 
 
@@ -100,7 +100,7 @@ def _integrated(rates: Callable[[Any], Any], start: Any, times: Any, scale: floa
             raise NotApplicableError(f"the {what} equations have no finite rate at time {time:.6g}.")
         if next(calls) > _EVALUATIONS:
             raise NotApplicableError(
-                f"the {what} equations were still at time {time:.6g} after {_EVALUATIONS:,} steps."
+                f"the {what} equations were still at time {time:.6g} after {_EVALUATIONS:,} steps. End sooner."
             )
         return found
 

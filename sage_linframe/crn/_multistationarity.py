@@ -38,7 +38,7 @@ Numbers = dict[str, Any]
 Witness = tuple[Numbers, Numbers]  # values and an initial state
 
 _TWINS = 3  # proposals in floats that are put to the exact test
-_SOLE_SPECIES = 300  # the most for which anything but the structure is examined
+_EXAMINED_SPECIES = 300  # the most for which anything but the structure is examined
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -228,7 +228,7 @@ def multistationarity(network: ReactionNetwork) -> Multistationarity:
     if reason := _by_deficiency(network) or _by_flux(network):
         return Multistationarity("impossible", reason)
     inquiry = _Inquiry(network)
-    if len(network._species) <= _SOLE_SPECIES:
+    if len(network._species) <= _EXAMINED_SPECIES:
         reason = _by_injectivity(network) or _by_ratios(network) or _by_counting(network, inquiry)
         if not reason and _has_one_sign(inquiry.determinant) and _keeps_off_the_boundary(network):
             reason = (

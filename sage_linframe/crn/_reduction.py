@@ -17,6 +17,7 @@ from ..algebra._fractions import fraction, parts, total
 from ..algebra._linear import Sparse
 from ..algebra._model import Model, numbers_key
 from ..algebra._values import Point, Values
+from ..errors import TooLargeError
 
 if TYPE_CHECKING:
     from ._comparison import Comparison
@@ -24,6 +25,19 @@ if TYPE_CHECKING:
     from ._solving import Elimination
 
 _PRINTED_TERMS = 200
+_FORMULA_TERMS = 400_000  # of all the eliminated species
+_PRODUCTS = 2 * 10**7  # of two terms, in adding two fractions
+
+
+def _terms(formula: Any) -> int:
+    return sum(int(p.number_of_terms()) for p in parts(formula))
+
+
+def _refuse_above(limit: int, terms: int) -> None:
+    if terms > limit:
+        raise TooLargeError(
+            f"the reduced equations would take {terms:,} terms. Give more values, or eliminate fewer species."
+        )
 
 
 def _sum(terms: list[tuple[Any, Any]], zero: Any) -> Any:
@@ -31,7 +45,12 @@ def _sum(terms: list[tuple[Any, Any]], zero: Any) -> Any:
     groups: dict[Any, list[Any]] = {}
     for top, bottom in terms:
         groups.setdefault(bottom, []).append(top)
-    return fraction(total((fraction(total(tops), bottom) for bottom, tops in groups.items()), zero))
+    result = zero
+    for bottom, tops in groups.items():
+        part = fraction(total(tops), bottom)
+        _refuse_above(_PRODUCTS, _terms(result) * _terms(part) if result else 0)
+        result = result + part if result else part
+    return fraction(result) if len(groups) > 1 else result
 
 
 class Reduction(Model):
@@ -52,6 +71,7 @@ class Reduction(Model):
         self._given = dict(given)
         self._formulas, self._totals, self._symbols = elimination
         self._values = network._values | self._given
+        _refuse_above(_FORMULA_TERMS, sum(map(_terms, self._formulas.values())))
         self._odes = {name: _sum(terms, self.ring().zero()) for name, terms in self._contributions().items()}
 
     @cached_property
@@ -169,8 +189,7 @@ class Reduction(Model):
         return self._network, tuple(self._formulas), numbers_key(self._given)
 
     def _shown(self) -> dict[str, Any]:
-        terms = sum(p.number_of_terms() for x in self._odes.values() for p in parts(x))
-        return self._odes if terms <= _PRINTED_TERMS else {}
+        return self._odes if sum(map(_terms, self._odes.values())) <= _PRINTED_TERMS else {}
 
     def _repr_(self) -> str:
         size = count(len(self._odes), "species", "species")

@@ -182,13 +182,13 @@ def _factored(network: ReactionNetwork, point: Point) -> Iterator[Any]:
     ring = point.formulas.ring
     polynomials = [parts(x)[0] for x in network._odes(Point(point.symbols, point.rationals)).values()]
     for members in network.eliminable_sets()[:3]:
-        try:
+        # A constant that is zero may have changed the graph, or the formulas may be too large.
+        with contextlib.suppress(LinframeError):
             found = network._eliminated(members, point.rationals)
-        except LinframeError:
-            continue  # a constant that is zero has changed the graph
-        if sum(map(size_of, found.formulas.values())) <= _FACTORED_TERMS:
-            levels = [found.symbols.generator(name) - x for name, x in found.formulas.items()]
-            polynomials += [parts(x)[0] for x in (*levels, *Reduction(network, found, point.rationals).odes().values())]
+            if sum(map(size_of, found.formulas.values())) <= _FACTORED_TERMS:
+                levels = [found.symbols.generator(name) - x for name, x in found.formulas.items()]
+                odes = Reduction(network, found, point.rationals).odes()
+                polynomials += [parts(x)[0] for x in (*levels, *odes.values())]
     for polynomial in polynomials:
         if polynomial and polynomial.number_of_terms() <= _FACTORED_TERMS:
             polynomial = essential(polynomial)
