@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 _PRINTED_TERMS = 200
 _FORMULA_TERMS = 400_000  # of all the eliminated species
-_PRODUCTS = 2 * 10**7  # of two terms, in adding two fractions
+_SUM_TERMS = 10**6
 
 
 def _terms(formula: Any) -> int:
@@ -36,7 +36,7 @@ def _terms(formula: Any) -> int:
 def _refuse_above(limit: int, terms: int) -> None:
     if terms > limit:
         raise TooLargeError(
-            f"the reduced equations would take {terms:,} terms. Give more values, or eliminate fewer species."
+            f"the reduced equations would pass {limit:,} terms. Give more values, or eliminate fewer species."
         )
 
 
@@ -45,12 +45,16 @@ def _sum(terms: list[tuple[Any, Any]], zero: Any) -> Any:
     groups: dict[Any, list[Any]] = {}
     for top, bottom in terms:
         groups.setdefault(bottom, []).append(top)
-    result = zero
-    for bottom, tops in groups.items():
-        part = fraction(total(tops), bottom)
-        _refuse_above(_PRODUCTS, _terms(result) * _terms(part) if result else 0)
-        result = result + part if result else part
-    return fraction(result) if len(groups) > 1 else result
+    sums = [x for bottom, tops in groups.items() if (x := fraction(total(tops), bottom))]
+    if len(sums) < 2:
+        return sums[0] if sums else zero
+    # The common denominator shows how large the sum will be, at a small part of its cost.
+    common, above = zero + 1, sum(int(parts(x)[0].number_of_terms()) for x in sums)
+    for _, bottom in map(parts, sums):
+        factor = bottom // bottom.gcd(common)
+        _refuse_above(_SUM_TERMS, above * _terms(common) * int(factor.number_of_terms()) // _terms(bottom))
+        common *= factor
+    return fraction(total(top * (common // bottom) for top, bottom in map(parts, sums)), common)
 
 
 class Reduction(Model):
