@@ -87,6 +87,7 @@ def test_encodings_line_ends_and_suffixes_change_nothing(name, tmp_path):
         "Scheme 2, C -> Ö; at 37 °C\n\n" + TABLE.replace("\nÖ", "\n,,\n\nÖ"),
         TABLE.partition("\n")[2],
         "Rates\n" + TABLE.partition("\n")[2].replace(",", ";").replace(".", ","),
+        "Gating, second try\n" + TABLE.partition("\n")[2],
         f"```csv\n{TABLE}```\n",
         'Note,RATE (1/s),To,From\n"a, b","1250,5",Ö,C\n,"0,25*b",C,Ö\nx -> y; z,2,I,Ö\n',
         TABLE.replace("1250.5", '"1,250.5"') + "I,C,0\n",
@@ -101,10 +102,15 @@ def test_encodings_line_ends_and_suffixes_change_nothing(name, tmp_path):
         ),
         workbook([[None, "C", "Ö", "I"], ["C", 0, 1250.5], ["Ö", "b/4", None, 2.0], ["I"]]),
     ],
-    ids=range(17),
+    ids=range(18),
 )
 def test_tables_as_people_save_them(content, tmp_path):
     assert read(tmp_path, "m.csv", content) == GRAPH
+
+
+def test_a_stray_letter_of_another_encoding(tmp_path):
+    assert read(tmp_path, "m.csv", TABLE.encode().replace("Ö".encode(), b"\xd6", 1)) == GRAPH
+    assert read(tmp_path, "m.csv", "Ö–é,B,k".encode("cp1252")).vertices() == ["Ö–é", "B"]
 
 
 def test_a_matrix_without_names(tmp_path):
@@ -112,6 +118,7 @@ def test_a_matrix_without_names(tmp_path):
         [[0, 1, 2], [3, 0, 4], [5, 6, 0]]
     )
     assert read(tmp_path, "m.csv", "1,2,5\n2,3,6\n3,1,7\n").vertices() == ["1", "2", "3"]
+    assert read(tmp_path, "m.csv", "A,B,k1\nC,D,k2\n").vertices() == ["A", "B", "C", "D"]
 
 
 def test_bionetgen(tmp_path):
@@ -135,6 +142,7 @@ def test_crnpy(tmp_path):
 
 def test_antimony(tmp_path):
     assert read(tmp_path, "m.ant", TEXTS["m.ant"]) == NETWORK
+    assert read(tmp_path, "m.ant", "kf = 1/4; 2 A -> B; kf*A^2 - kr*B") == NETWORK
     text = '/* import "x" */ nuclear_import: A => ; k*\\\nA // import\nk = 0.12345678901234567\nA is "import é"'
     text += '\nA notes ```\nimport "x"\n```\nA created "2008-01-02T03:04:05+01:00"'
     assert read(tmp_path, "m.ant", text).values() == {"k": QQ(12345678901234567) / 10**17}
@@ -223,6 +231,8 @@ DOUBLING = "".join(f"model m{i + 1}()\na: m{i}()\nb: m{i}()\nend\n" for i in ran
         ("m.xml", "<!DOCTYPE html><html>404</html>", None, "HTML"),
         ("m.txt", bytes(range(256)), None, "not text"),
         ("m.txt", "A -> B\nКиназа -> B".encode("cp1251"), 2, "UTF-8"),
+        ("m.txt", "Glc(out) <-> G", 1, "double quotes"),
+        ("m.crn", "Glc(out) <-> G", 1, "touch the arrow"),
         ("m", "Dear colleague", 1, "Tried SBML"),
         ("m.csv", "404 Not Found", 1, "expected a table"),
         ("m.csv", "source,target,label\n", None, "no edges"),

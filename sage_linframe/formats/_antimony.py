@@ -52,7 +52,7 @@ def _without_remarks(text: str) -> str:
 def is_antimony(text: str) -> bool:
     """Say whether ``text`` defines a model, or has a reaction with ``;`` before its rate."""
     code = _without_remarks(text)
-    signs = r'^[^;\n>]*+(?<=[-=])>[^:;\n"]*+;|^[ \t]*+import[ \t]*+"'
+    signs = r'[-=]>[^:;\n">]*+;|^[ \t]*+import[ \t]*+"'
     return bool(_DEFINITION.search(code) or re.search(signs, code, re.MULTILINE))
 
 

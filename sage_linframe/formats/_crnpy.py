@@ -16,7 +16,7 @@ from ..errors import LinframeError, ParseError
 from ._formulas import name, number, parse_infix
 from ._scheme import Quantity, Reaction, Scheme
 
-_CONSTANT = re.compile(rf"(?:{ARROW})\s*+\(|\)\s*+(?:{ARROW})")
+_CONSTANT = re.compile(rf"(?:{ARROW})\s*+\(|\)(?:{ARROW})")
 
 
 def is_crnpy(text: str, by_default: bool) -> bool:
@@ -32,11 +32,11 @@ def _reactions(title: str, text: str, line: int) -> list[Reaction]:
     found = re.split(f"({ARROW})", text)
     if len(found) != 3:
         raise ParseError(f"expected one reaction such as 'A + B ->(k) C' but found {shorten(text, 40)!r}.")
-    left, arrow, right = (part.strip() for part in found)
+    left, arrow, right = found[0], found[1], found[2].strip()
     left, bracket, reverse = left.partition("(")
     forward, _, right = right.rpartition(")") if right.startswith("(") else ("", "", right)
     if bracket and not reverse.endswith(")"):
-        raise ParseError("expected ')' between the reverse constant and the arrow.")
+        raise ParseError("expected the reverse constant to touch the arrow, as in 'A (kr)<->(kf) B'.")
     sides = ([(species, number(n)) for species, n in parse_complex(side).items()] for side in (left, right))
     steps = directions(next(sides), arrow, next(sides))
     if bracket and len(steps) == 1:

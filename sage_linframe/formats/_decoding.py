@@ -88,6 +88,8 @@ def _characters(data: bytes) -> str:
             return data.decode(declared[1].decode())
     # Windows-1252, or UTF-8 with a few letters pasted in from it. No Western word has three accents in a row.
     text = data.decode("utf-8", "surrogateescape")
+    if re.search("[^\0-\u04ff\u2000-\u2bff\ufeff\udc80-\udcff]", text):  # bytes that only happen to be UTF-8
+        text = data.decode("ascii", "surrogateescape")
     if found := re.search("[\udcc0-\udcff][\udca1-\udcff]{2}|[\udc81\udc8d\udc8f\udc90\udc9d]", text):
         raise ParseError(_NOT_TEXT, line=text.count("\n", 0, found.start()) + 1)
     return re.sub("[\udc80-\udcff]+", lambda run: run[0].encode("ascii", "surrogateescape").decode("cp1252"), text)

@@ -67,11 +67,16 @@ def _no_table(row: Row | None) -> ParseError:
     )
 
 
+def _stands_apart(rows: list[Row]) -> bool:
+    """Whether the first row shares no vertex with those below it."""
+    return len(rows) > 1 and {cell for row in rows[1:] for cell in row.cells[:2]}.isdisjoint(rows[0].cells[:2])
+
+
 def _columns_without_header(table: Table) -> dict[str, int]:
     first, *rest = table.rows
     if table.separator == " " and not (rest and all(len(row.cells) == 3 for row in table.rows)):
         raise _no_table(first)
-    if rest and not {cell for row in rest for cell in row.cells[:2]}.intersection(first.cells[:2]):
+    if _stands_apart(table.rows) and not re.match(r"[.\d]|\w+\d|\w+\*", first.cell(2)):
         raise ParseError(
             f"{listing(first.cells)} may be a header or an edge. Give the table the header source, target, label.",
             line=first.line,
@@ -200,6 +205,8 @@ def read_graph(table: Table, as_drawn: bool) -> KineticGraph:
         raise ParseError(
             "expected a rate matrix, with the same names above its columns as before its rows.", line=rows[0].line
         )
+    if _stands_apart(rows) and len(rows[0].cells) == 2 < min(len(row.cells) for row in rows[1:]):
+        rows = rows[1:]  # a title with a comma in it
     table = Table(rows, table.separator)
     return _edge_list(table, _columns_without_header(table), as_drawn)
 
