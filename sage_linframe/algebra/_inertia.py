@@ -18,18 +18,30 @@ from typing import Any, NamedTuple
 
 from .. import _sage
 from .._sage import matrix
+from ._model import typeset
 from ._points import RealPoint, Terms, ball_field, evaluate, precisions
 
 _LARGE = 20  # rows: from here on the characteristic polynomial costs more than importing SciPy
 
 
 class Inertia(NamedTuple):
-    """How many eigenvalues, with multiplicity, are of each kind."""
+    r"""
+    How many eigenvalues, with multiplicity, have negative real part, are zero, are imaginary, and have positive.
+
+    EXAMPLES::
+
+        sage: from sage_linframe import *
+        sage: ReactionNetwork("0 <-> X : 1, 1").positive_steady_states()[0].inertia().negative
+        1
+    """
 
     negative: int
     zero: int
     imaginary: int
     positive: int
+
+    def _latex_(self) -> str:
+        return typeset(self._asdict())
 
 
 class PointMatrix(NamedTuple):
