@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from sage_linframe import KineticGraph
 from sage_linframe._sage import QQ, prod
 
+LABELS = ["a", "b", "a*b", "a + 1", "2", "a/(b + 1)", "1/3*b^2", "c", "c/a", "d*a"]
 rationals = st.builds(lambda p, q: QQ((p, q)), st.integers(1, 30), st.integers(1, 9))
 
 

@@ -2,6 +2,7 @@ import networkx
 import numpy as np
 import pytest
 from graph_examples import (
+    LABELS,
     both_ways,
     digraphs,
     generic,
@@ -16,8 +17,6 @@ from scipy.linalg import expm
 
 from sage_linframe import KineticGraph, ModelError, NotApplicableError, TooLargeError, UncouplingError
 from sage_linframe._sage import QQ, matrix, vector
-
-LABELS = ["a", "b", "a*b", "a + 1", "2", "a/(b + 1)", "1/3*b^2", "c", "c/a", "d*a"]
 
 
 @given(digraphs())

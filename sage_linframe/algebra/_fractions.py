@@ -6,7 +6,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from .._sage import QQ, FractionFieldElement, MPolynomial, gcd, load
+from ..errors import TooLargeError
 
+_GROWN = 5_000_000  # terms in all
 _LONG = 500  # terms: past this, Singular's own pass over the coefficients repays the call
 
 
@@ -83,6 +85,15 @@ def total(terms: Iterable[Any], zero: Any = 0) -> Any:
     return terms[0] if terms else zero
 
 
+def refuse_growth(polynomial: Any, formulas: int) -> None:
+    """Stop a product of sums, which can double at every step, once so many formulas of its size would be too large."""
+    if polynomial.number_of_terms() * formulas > _GROWN:
+        raise TooLargeError(
+            f"the answer would have {formulas:,} formulas with over {polynomial.number_of_terms():,} terms. "
+            "Give values to more symbols, or give one symbol to each sum in the labels."
+        )
+
+
 def common_denominator(elements: Iterable[Any]) -> tuple[list[Any], Any]:
     """Return polynomials with the ratios of the (one or more) ``elements``, and the factor that cleared them."""
     pairs = [parts(element) for element in elements]
@@ -90,6 +101,7 @@ def common_denominator(elements: Iterable[Any]) -> tuple[list[Any], Any]:
     common = denominators[0]
     for bottom in denominators[1:]:
         common *= bottom // common.gcd(bottom)
+        refuse_growth(common, len(pairs))
     cofactors = {bottom: common // bottom for bottom in denominators}
     return [top if bottom == common else top * cofactors[bottom] for top, bottom in pairs], common
 

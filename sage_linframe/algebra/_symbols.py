@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -87,6 +87,10 @@ class Symbols:
 
     def __contains__(self, name: object) -> bool:
         return name in self.index
+
+    def are(self, names: Collection[Any]) -> bool:
+        """Say whether ``names`` are just these, in this order. For many, that is far quicker than looking each up."""
+        return len(names) == len(self.names) and tuple(names) == self.names
 
     def select(self, names: Iterable[str], concentrations: Iterable[str] = ()) -> Symbols:
         """Return the symbols ``names``, which may include new ones. Those known here keep their spelling and mark."""

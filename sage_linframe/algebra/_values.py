@@ -23,10 +23,12 @@ _WHOLE_RING = 2_000
 
 def _plain_floats(symbols: Symbols, values: Values) -> dict[str, Any] | None:
     """``values``, if they are finite floats under the user's names. Thousands of these are checked in bulk."""
-    if type(values) is not dict:
+    if type(values) is not dict or set(map(type, values)) != {str}:
         return None
     kinds = set(map(type, values.values()))
-    if not all(issubclass(kind, float) for kind in kinds) or not values.keys() <= symbols.index.keys():
+    if not all(issubclass(kind, float) for kind in kinds) or not (
+        symbols.are(values) or values.keys() <= symbols.index.keys()
+    ):
         return None
     floats = dict(values) if kinds == {float} else dict(zip(values, map(float, values.values())))
     return floats if math.isfinite(sum(floats.values())) else None
@@ -68,7 +70,7 @@ class Point:
         self.symbols = symbols
         self.numbers = numbers
         self.needed = symbols if needed is None else needed
-        self.free = list(filterfalse(numbers.__contains__, self.needed.names))
+        self.free = [] if self.needed.are(numbers) else list(filterfalse(numbers.__contains__, self.needed.names))
         self.inexact = inexact or float in map(type, numbers.values())
 
     @cached_property

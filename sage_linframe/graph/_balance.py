@@ -12,7 +12,7 @@ from typing import Any
 
 from .._sage import latex, prod
 from .._text import shorten
-from ..algebra._fractions import fraction, parts
+from ..algebra._fractions import fraction, parts, refuse_growth
 from ..algebra._model import Record, typeset
 from ._structure import Successors
 from ._weights import Weights
@@ -122,6 +122,9 @@ def path_products(graph: Weights) -> list[Any] | None:
     for j, parent in _forest(out).items():
         state[j] = graph.domain(1) if parent is None else fraction(state[parent] * out[parent][j], out[j][parent])
         top, bottom = parts(state[j])
+        if graph.symbolic:
+            refuse_growth(top, len(out))
+            refuse_growth(bottom, len(out))
         for i, label in out[j].items():
             if i != parent and i in state:
                 other_top, other_bottom = parts(state[i])
@@ -134,7 +137,9 @@ def failing_cycle(graph: Weights, names: Sequence[Any]) -> FailingCycle | None:
     """Return an edge with no reverse, or else a short cycle that is not balanced, if there is either."""
     if edge := one_way_edge(graph.out):
         return FailingCycle(tuple(names[v] for v in edge), None)
-    if path_products(graph) is not None:
+    # Products of sums grow along a path, so those are checked on short cycles alone.
+    sums = graph.symbolic and not all(p.is_term() for row in graph.out for x in row.values() for p in parts(x))
+    if not sums and path_products(graph) is not None:
         return None
     ratios = ((cycle, cycle_ratio(graph, cycle)) for cycle in cycle_basis(graph.out))
-    return next(FailingCycle(tuple(names[v] for v in cycle), ratio) for cycle, ratio in ratios if ratio != 1)
+    return next((FailingCycle(tuple(names[v] for v in cycle), ratio) for cycle, ratio in ratios if ratio != 1), None)

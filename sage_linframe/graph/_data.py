@@ -100,7 +100,7 @@ class GraphData(Model):
     def _compiled_labels(self) -> FloatRates:
         from ._rates import FloatRates
 
-        return FloatRates([edge.label for edge in self._channels], self._used.names)
+        return FloatRates([edge.label for edge in self._channels], self._used)
 
     @cached_property
     def _reduction(self) -> Reduction | None:

@@ -4,20 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Set
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
 from .._progress import progress
 from .._text import shorten
 from ..algebra._fractions import fraction
 from ..algebra._values import Point, Values
-from ..errors import ModelError, NotApplicableError, TooLargeError
+from ..errors import ModelError, NotApplicableError
 from ._balance import steps_of
 from ._data import GraphData
 from ._fluxes import Flows, label_product, simple_cycles
 from ._input import Vertex
-
-_CYCLES = 100_000
 
 
 class GraphFluxes(GraphData):
@@ -87,6 +84,7 @@ class GraphFluxes(GraphData):
         """
         point, names = self._point(values), self._closed._vertices
         flows, pairs = self._flows(point), self._closed._labels
+        flows.refuse_too_many(len(pairs))
         found: dict[tuple[int, int], Any] = {}
         for i, j in progress(pairs, "fluxes", len(pairs)):
             found[i, j] = -found[j, i] if net and found.get((j, i)) else point.finish(flows.edge(i, j, net))
@@ -105,10 +103,7 @@ class GraphFluxes(GraphData):
             sage: KineticGraph(pairs + [(j, i) for i, j in pairs]).cycles()
             [[1, 2, 3], [1, 3, 4], [1, 2, 3, 4]]
         """
-        found = list(islice(simple_cycles(self._closed._successors), _CYCLES + 1))
-        if len(found) > _CYCLES:
-            raise TooLargeError(f"the graph has over {_CYCLES:,} cycles. cycle_basis() lists independent ones.")
-        return self._closed._named(sorted(found, key=lambda cycle: (len(cycle), cycle)))
+        return self._closed._named(simple_cycles(self._closed._successors))
 
     def cycle_flux(self, cycle: Iterable[Vertex], values: Values | None = None, *, net: bool = True) -> Any:
         r"""
@@ -138,6 +133,7 @@ class GraphFluxes(GraphData):
         """
         point, index = self._point(values), self._closed._index
         flows, cycles = self._flows(point), self.cycles()
+        flows.refuse_too_many(len(cycles))
         return {
             tuple(cycle): point.finish(flows.cycle([index[vertex] for vertex in cycle]))
             for cycle in progress(cycles, "cycle fluxes", len(cycles))

@@ -9,18 +9,22 @@ root, and Z the sum of all ρ.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 from .._sage import QQ, RR, RealField, prod
 from ..algebra._fractions import fraction, total
-from ._balance import path_products, steps_of
+from ..errors import TooLargeError
+from ._balance import one_way_edge, path_products, steps_of
 from ._kernel import kernel_vector, wide_tree_sums
 from ._reduction import reduce_in_field, reduction_steps
 from ._steady import resting_places
+from ._structure import Successors, as_networkx
 from ._weights import Weights
 
+_CYCLE_VERTICES = 1_000_000
+_TERMS = 50_000_000  # of the denominators of many fluxes, each of which takes a gcd
 _EXACT_VERTICES = 40
 _LONG = RealField(300)
 _LONG_STEPS = 5_000_000
@@ -79,6 +83,12 @@ class Flows:
     def _carried(self, i: int, j: int) -> Any:
         return self._kernel[0][i] * self.graph.out[i].get(j, self.zero)
 
+    def refuse_too_many(self, fluxes: int) -> None:
+        if self.graph.symbolic and fluxes * (terms := self._kernel[1].number_of_terms()) > _TERMS:
+            raise TooLargeError(
+                f"there would be {fluxes:,} formulas of about {terms:,} terms. Ask for one flux, or give values."
+            )
+
     def edge(self, source: int, target: int, net: bool = True) -> Any:
         if source not in self.place or target not in self.place:
             return self.zero
@@ -98,7 +108,7 @@ class Flows:
     def entropy_production(self) -> float:
         """Return the sum over edges of net flux times the logarithm of the ratio of the one-way fluxes."""
         out = self.graph.out
-        if any(i not in out[j] for i, row in enumerate(out) for j in row):
+        if one_way_edge(out):
             return math.inf
         terms = []
         for i, row in enumerate(out):
@@ -108,12 +118,21 @@ class Flows:
         return float(total(terms))
 
 
-def simple_cycles(out: Sequence[Any]) -> Iterator[list[int]]:
-    """Yield each cycle of three or more vertices once, from its first vertex, in a direction that its edges allow."""
+def simple_cycles(out: Successors) -> list[list[int]]:
+    """Return each cycle of three or more vertices once, from its first vertex, in a direction that its edges allow."""
     import networkx
 
-    for cycle in networkx.simple_cycles(networkx.DiGraph([(i, j) for i, row in enumerate(out) for j in row])):
+    one_way = one_way_edge(out)
+    found, length = [], 0
+    for cycle in networkx.simple_cycles(as_networkx(out, directed=bool(one_way))):
+        if (length := length + len(cycle)) > _CYCLE_VERTICES:
+            raise TooLargeError(
+                f"the cycles have over {_CYCLE_VERTICES:,} vertices in all. cycle_basis() lists independent ones."
+            )
         first = cycle.index(min(cycle))
         cycle = cycle[first:] + cycle[:first]
         if len(cycle) > 2 and (cycle[1] < cycle[-1] or not all(i in out[j] for i, j in steps_of(cycle))):
-            yield cycle
+            found.append(cycle)
+        elif len(cycle) > 2 and not one_way:
+            found.append([cycle[0], *cycle[:0:-1]])
+    return sorted(found, key=lambda cycle: (len(cycle), cycle))

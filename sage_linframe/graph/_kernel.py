@@ -71,12 +71,12 @@ def finished(graph: Weights, x: Any) -> Any:
     return rounded(x) if graph.domain is float else x
 
 
-def _without_trees(graph: Weights) -> list[Any] | None:
-    """The kernel vector, if numbers or detailed balance give it."""
+def _without_trees(graph: Weights, clear: bool = True) -> list[Any] | None:
+    """The kernel vector, if numbers or detailed balance give it. Unless ``clear``, it may hold fractions."""
     if graph.domain is float:
         return reduce_in_floats(graph.out, 0)[0]
     if (paths := path_products(graph)) is not None:
-        return common_denominator(paths)[0] if graph.symbolic else paths
+        return common_denominator(paths)[0] if graph.symbolic and clear else paths
     return None if graph.symbolic else reduce_exactly(graph.out, 0, scaled=False)[0]
 
 
@@ -104,7 +104,7 @@ def stationary(
     """
     base = range(len(graph)) if reference is None else [reference]
     groups = [[v] for v in range(len(graph))] if groups is None else groups
-    kernel = _without_trees(graph)
+    kernel = _without_trees(graph, clear=reference is None or any(len(group) > 1 for group in groups))
     if kernel is None:
         cleared, scales = _cleared(graph)
         kernel = _by_trees(cleared, scales)

@@ -142,7 +142,9 @@ def polynomial_tree_sums(graph: Weights, roots: Sequence[int]) -> list[Any]:
     collects = monomials < max(trees)
     methods = [_by_reduction(graph, roots, counts)] if collects else []
     to_beat = min([_SECONDS, *(seconds for seconds, _ in methods)])
-    found = _by_pieces(graph, roots) if to_beat > 1 and terms > _WORTH_SPLITTING * len(roots) else {}
+    # Where like terms collect, the roots gain more by sharing their work than by splitting it.
+    splits = terms > _WORTH_SPLITTING * len(roots) and (not collects or (len(roots) == 1 and to_beat > 1))
+    found = _by_pieces(graph, roots) if splits else {}
     if found:
         whole = [root for root in roots if root not in found]
         found.update(zip(whole, polynomial_tree_sums(graph, whole) if whole else []))

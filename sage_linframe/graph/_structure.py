@@ -8,7 +8,7 @@ from typing import Any
 Successors = Sequence[Collection[int]]
 
 
-def _networkx(out: Successors, directed: bool) -> Any:
+def as_networkx(out: Successors, directed: bool) -> Any:
     import networkx
 
     graph = networkx.DiGraph() if directed else networkx.Graph()
@@ -51,13 +51,13 @@ def strong_components(out: Successors) -> list[list[int]]:
         return [list(range(len(out)))]
     import networkx
 
-    return _in_order(networkx.strongly_connected_components(_networkx(out, directed=True)))
+    return _in_order(networkx.strongly_connected_components(as_networkx(out, directed=True)))
 
 
 def connected_components(out: Successors) -> list[list[int]]:
     import networkx
 
-    return _in_order(networkx.connected_components(_networkx(out, directed=False)))
+    return _in_order(networkx.connected_components(as_networkx(out, directed=False)))
 
 
 def terminal_components(out: Successors) -> list[list[int]]:
@@ -72,14 +72,14 @@ def terminal_components(out: Successors) -> list[list[int]]:
 
 def symmetrised(out: Successors) -> list[list[int]]:
     """Return the graph with every edge in both directions."""
-    return [sorted(neighbours) for neighbours in _networkx(out, directed=False).adj.values()]
+    return [sorted(neighbours) for neighbours in as_networkx(out, directed=False).adj.values()]
 
 
 def nearest_dominators(out: Successors, root: int) -> dict[int, int]:
     """Return, for each other vertex that reaches ``root``, the first vertex that all its paths there must pass."""
     import networkx
 
-    nearest = networkx.immediate_dominators(_networkx(reversed_edges(out), directed=True), root)
+    nearest = networkx.immediate_dominators(as_networkx(reversed_edges(out), directed=True), root)
     return {v: u for v, u in nearest.items() if v != root}
 
 
@@ -91,7 +91,7 @@ def narrow_order(out: Successors) -> list[int]:
     """
     from networkx.utils import reverse_cuthill_mckee_ordering
 
-    graph = _networkx(out, directed=False)
+    graph = as_networkx(out, directed=False)
     usual = graph.number_of_edges() * 2 / len(out)
     hubs = [v for v in graph if len(graph[v]) > max(len(out) / 2, 2 * usual)]
     graph.remove_nodes_from(hubs)

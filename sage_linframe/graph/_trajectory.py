@@ -15,9 +15,8 @@ import numpy as np
 import scipy.sparse
 
 from .._progress import progress
-from .._text import shorten
-from ..algebra._convert import as_number
 from ..errors import LinframeError, ModelError, TooLargeError
+from ._arrays import float_array
 from ._weights import Weights
 
 _SQUARED_VERTICES = 4_000
@@ -28,14 +27,12 @@ _STRIDE = 100  # q·h for each series there
 def read_times(times: Any) -> Any:
     """Return ``times`` as an array of floats."""
     try:
-        array = np.asarray(times)
-        if array.dtype.kind not in "iuf":
-            array = np.array([float(as_number(t)) for t in array.ravel().tolist()]).reshape(array.shape)
-    except (ValueError, LinframeError):
-        raise ModelError(f"expected a list of times but found {shorten(repr(times))}.") from None
+        array = float_array(times)
+    except LinframeError as error:
+        raise error._at(what="times") from None
     if not (np.isfinite(array) & (array >= 0)).all():
         raise ModelError("times must be finite and not negative: the initial amounts are those at time 0.")
-    return array.astype(float)
+    return array
 
 
 def _series(shifted: Any, start: Any, spans: Any) -> Any:
@@ -91,7 +88,7 @@ def trajectory(graph: Weights, star: int | None, amounts: dict[int, Any], times:
     leaving = np.bincount(sources, rates, size + 2).astype(float)
     leaving[-1] = 0
     # A power of two, so that each time splits into steps with no rounding.
-    step = math.ldexp(1, -math.frexp(leaving.max())[1])
+    step = math.ldexp(1, min(-math.frexp(leaving.max())[1], 500))
     shifted = scipy.sparse.csr_matrix((rates * step, (targets, sources)), (size + 2, size + 2))
     shifted += scipy.sparse.diags(1 - leaving * step)
     start = np.zeros(size + 2)

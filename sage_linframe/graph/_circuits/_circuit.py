@@ -4,40 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from ..._text import count, latex_text, listing, shorten
-from ...algebra._convert import as_number
 from ...algebra._model import Immutable
 from ...algebra._values import Values
 from ...errors import LinframeError, ModelError
+from .._arrays import float_array
 from .._data import GraphData
 from .._input import Vertex
 from .._steady import resting_places
+from .._structure import is_strongly_connected
 from .._weights import weights_of
 from ._export import c_source, python_source
 from ._program import RATE, Program, rates_program, steady_program
 from ._run import evaluate, in_wide
-
-
-def _float(item: Any) -> float:
-    number = as_number(item)
-    if math.isinf(result := float(number)) or (number and not result):
-        raise ModelError(f"{shorten(item)} is outside the range of floats.")
-    return result
-
-
-def _array(item: Any) -> Any:
-    try:
-        array = np.asarray(item, None if isinstance(item, np.ndarray | list | tuple | range) else object)
-    except ValueError:
-        raise ModelError("expected a number or an array but found rows of different lengths.") from None
-    if array.dtype.kind in "iuf":
-        return array.astype(float, copy=False)
-    return np.array([_float(x) for x in array.ravel().tolist()]).reshape(array.shape)
 
 
 class Circuit(Immutable):
@@ -76,6 +60,11 @@ class Circuit(Immutable):
         return self._root(True for _ in self._edges)
 
     @cached_property
+    def _has_transients(self) -> bool:
+        """If so, a rate of zero can make a second steady state with no division by zero to show it."""
+        return not is_strongly_connected(self._graph._closed._successors)
+
+    @cached_property
     def _programs(self) -> dict[tuple[int, int | None], Program]:
         return {}
 
@@ -104,7 +93,7 @@ class Circuit(Immutable):
             if name in arrays:
                 raise ModelError(f"{shorten(name)} has two values.")
             try:
-                arrays[name] = _array(item)
+                arrays[name] = float_array(item)
             except LinframeError as error:
                 raise error._at(what=f"the value of {shorten(name)}") from None
         if missing := [name for name in self.symbols() if name not in arrays]:
@@ -143,7 +132,8 @@ class Circuit(Immutable):
     def _evaluate(self, values: Values, symbol: int | None) -> dict[Vertex, Any]:
         columns, shape = self._columns(values)
         layout = self._program(symbol=symbol).in_place
-        rows = evaluate(layout, columns, math.prod(shape), lambda block, size: self._carefully(block, size, symbol))
+        carefully = partial(self._carefully, symbol=symbol)
+        rows = evaluate(layout, columns, math.prod(shape), carefully, self._has_transients)
         return dict(zip(self.vertices(), rows.reshape(len(rows), *shape)))
 
     def __call__(self, values: Values) -> dict[Vertex, Any]:

@@ -106,15 +106,14 @@ class Program:
 
     @cached_property
     def _order(self) -> list[int]:
-        """The operations that are needed. Those of a label come just before its first use, while it is in the cache."""
+        """The operations that are needed. Each sum is made all at once, for the division that uses it, in the cache."""
         operations = self._operations
         needed = {*self._outputs, *(k for k, operation in enumerate(operations) if operation[0] == RATE)}
         for k in reversed(range(len(operations))):
             if k in needed and operations[k][0] not in (SYMBOL, NUMBER):
                 needed.update(operations[k][1:])
-        labels_end = max((k for k in needed if operations[k][0] == RATE), default=-1)
         order: dict[int, None] = {}
-        for goal in sorted(needed, key=lambda k: (k <= labels_end, k)):
+        for goal in sorted(needed, key=lambda k: (operations[k][0] != "/", k)):
             stack = [goal]
             while stack:
                 kind, *operands = operations[stack[-1]]
@@ -137,12 +136,13 @@ class Program:
         last_use = {x: k for k, *operands in work for x in operands} | dict.fromkeys([*outputs, *slot], -1)
         slots = self.symbols + len(numbers)
         free: list[int] = []
+        own = set(outputs)  # these get slots that nothing else uses, so that a runner can point them at its result
         steps = []
         for k, left, right in work:
             free += [slot[x] for x in dict.fromkeys((left, right)) if last_use[x] == k]
             if k in same:
                 slot[k] = slot[left]
-            elif free:
+            elif free and k not in own:
                 slot[k] = free.pop()
             else:
                 slot[k], slots = slots, slots + 1

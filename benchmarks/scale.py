@@ -1,0 +1,156 @@
+"""Steady states and fluxes at numbers, and in one symbol."""
+
+import csv
+import random
+
+import networkx
+import numpy as np
+
+from sage_linframe import KineticGraph
+from sage_linframe._sage import QQ
+
+from ._graphs import HAS_KDA, edge_list, graph_of, kda_diagram, warm_up
+from ._measure import CORPUS, Row, duration, faster, measure, times, within
+
+
+def _floats(edges, seed, shape=None, decades=1):
+    rng = np.random.default_rng(seed)
+    return {name: 10 ** rng.uniform(-decades, decades, shape) for _, _, name in edges}
+
+
+def _linear_system(edges, values, batch=()):
+    """The balance equations, with the first replaced by: the amounts add up to 1."""
+    size = 1 + max(i for i, _, _ in edges)
+    left, right = np.zeros((*batch, size, size)), np.zeros((*batch, size, 1))
+    for i, j, name in edges:
+        left[..., j, i] += values[name]
+        left[..., i, i] -= values[name]
+    left[..., 0, :] = right[..., 0, 0] = 1
+    return left, right
+
+
+def _second_call(function, first, second):
+    """Set-up for timing ``function(*second)`` once it has run on ``first``."""
+    function(*first)
+    return second
+
+
+def _circuit():
+    edges = edge_list(networkx.hypercube_graph(4))
+    values = _floats(edges, 0, 100_000)
+    circuit, system = graph_of(edges).circuit(), _linear_system(edges, values, [100_000])
+    ours = measure(circuit, lambda: _second_call(circuit, [values], [values]), repeat=7, keep=lambda x: x[5])
+    theirs = measure(np.linalg.solve, lambda: _second_call(np.linalg.solve, system, system), keep=lambda x: x[:, 5, 0])
+    assert np.allclose(ours.kept, theirs.kept, rtol=1e-9, atol=0)
+    return faster("100,000 parameter sets, 4-cube, by circuit", ours, "numpy.linalg.solve", theirs, 8)
+
+
+def _ten_cube():
+    edges = edge_list(networkx.hypercube_graph(10))
+    solve, old, new = graph_of(edges).steady_state, _floats(edges, 0), _floats(edges, 1)
+    system = _linear_system(edges, new)
+    ours = measure(solve, lambda: _second_call(solve, [old], [new]), repeat=7, keep=lambda x: list(x.values()))
+    theirs = measure(np.linalg.solve, lambda: _second_call(np.linalg.solve, system, system), repeat=7, keep=np.ravel)
+    assert np.allclose(ours.kept, theirs.kept, rtol=1e-9, atol=0)
+    ratio = ours.seconds / theirs.seconds
+    measured = f"{times(ratio)} ({duration(ours)} against {duration(theirs)})"
+    return Row("10-cube, floats, new values each call", "at most 1.5× the time of dense LU", measured, ratio <= 1.5)
+
+
+def _ladder(size):
+    edges = edge_list(networkx.ladder_graph(size // 2))
+    values = _floats(edges, 0, decades=0.1)
+
+    def imbalance(state):
+        inflow, outflow = np.zeros(size), np.zeros(size)
+        for i, j, name in edges:
+            inflow[j] += state[i] * values[name]
+            outflow[i] += state[i] * values[name]
+        return float(abs(inflow / outflow - 1).max())
+
+    cost = measure(lambda: graph_of(edges).steady_state(values), keep=imbalance)
+    assert cost.kept < 1e-12
+    return cost
+
+
+def _ladders():
+    before = _ladder(2_000)
+    for size in (20_000, 200_000):
+        cost = _ladder(size)
+        time, memory = cost.seconds / before.seconds, cost.added_bytes / max(before.added_bytes, 1)
+        measured = f"{times(time)} ({duration(cost)}) and {times(memory)} ({cost.added_bytes / 1e6:.0f} MB)"
+        target = "at most 15× the time and memory of a tenth the size"
+        yield Row(f"ladder of {size:,} vertices, floats, from the edge list", target, measured, max(time, memory) <= 15)
+        before = cost
+
+
+def _accuracy():
+    worst = 0
+    shapes = [networkx.hypercube_graph(6), networkx.ladder_graph(40), networkx.grid_2d_graph(8, 8)]
+    for seed, shape in enumerate([*shapes, networkx.complete_graph(30), networkx.hypercube_graph(3)]):
+        edges = edge_list(shape)
+        graph, values = graph_of(edges), _floats(edges, seed, decades=12)
+        exact = graph.steady_state({name: repr(x) for name, x in values.items()})
+        worst = max(
+            worst, *(abs(QQ(x.as_integer_ratio()) / exact[v] - 1) for v, x in graph.steady_state(values).items())
+        )
+    measured = f"{float(worst):.1e}"
+    return Row("rates from 1e-12 to 1e12, on five graphs", "1e-13 relative, in every entry", measured, worst <= 1e-13)
+
+
+def _one_ligand():
+    draw = random.Random(0).randint
+    pairs = edge_list(networkx.hypercube_graph(6))
+    edges = [(i, j, f"{draw(1, 99)}*x" if j > i else draw(1, 99)) for i, j, _ in pairs]
+
+    def by_sage():
+        laplacian = graph_of(edges).laplacian()
+        field = QQ["x"].fraction_field()
+        return laplacian.apply_map(lambda x: field(x.univariate_polynomial(field.ring())), field).right_kernel()
+
+    ours = measure(lambda: graph_of(edges).steady_state(), keep=lambda state: [str(x(7)) for x in state.values()])
+    (kernel,) = graph_of(edges).laplacian({"x": 7}).right_kernel().basis()
+    assert ours.kept == list(map(str, kernel / sum(kernel)))
+    return faster("6-cube in one ligand", ours, "Sage's kernel over QQ(x)", measure(by_sage, repeat=1), 20)
+
+
+def _cycle_fluxes():
+    path = CORPUS / "graphs" / "emre_8_state_generic.csv"
+    if path.exists():
+        with path.open() as file:
+            edges = [(int(row["source"]) - 1, int(row["target"]) - 1, row["label"]) for row in csv.DictReader(file)]
+    else:
+        edges = edge_list(networkx.hypercube_graph(3))  # the same graph, under other names
+    values, work = _floats(edges, 0), "all 28 cycle fluxes of the EmrE cube"
+    ours = measure(lambda: KineticGraph(edges).cycle_fluxes(values), warm_up, repeat=7, keep=dict)
+    assert len(ours.kept) == 28
+
+    def by_kda():
+        from kda import calculations
+
+        diagram = kda_diagram(edges, values)
+        return [calculations.calc_net_cycle_flux(diagram, list(cycle), list(cycle[:2]), "val") for cycle in ours.kept]
+
+    if HAS_KDA:
+        import kda.calculations  # noqa: F401 -- loaded before the timing
+
+        theirs = measure(by_kda, repeat=1, keep=list)
+        assert theirs.stopped or np.allclose(theirs.kept, list(ours.kept.values()), rtol=1e-9, atol=0)
+        yield faster(f"{work}, at numbers", ours, "kda", theirs, 500)
+    else:
+        yield Row(f"{work}, at numbers", "500× faster than kda", "kda is not installed", None)
+    point = [QQ(values[name].as_integer_ratio()) for _, _, name in edges]
+    formulas = measure(
+        lambda: KineticGraph(edges).cycle_fluxes(), keep=lambda fluxes: [float(x(*point)) for x in fluxes.values()]
+    )
+    assert np.allclose(formulas.kept, list(ours.kept.values()), rtol=1e-9, atol=0)
+    yield within(f"{work}, as formulas", formulas, 2)
+
+
+def rows():
+    yield _circuit()
+    yield _ten_cube()
+    yield from _ladders()
+    yield _accuracy()
+    yield _one_ligand()
+    yield from _cycle_fluxes()
