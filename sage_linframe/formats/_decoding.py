@@ -58,12 +58,14 @@ def read_bytes(name: str) -> bytes:
         with open(name, "rb") as stream:
             if os.fstat(stream.fileno()).st_size > _limits.FILE_BYTES:
                 raise too_large()
-            data = stream.read(_limits.FILE_BYTES + 1)  # a pipe does not tell its size
+            data = bytearray()
+            while len(data) <= _limits.FILE_BYTES and (chunk := stream.read(2**16)):  # a pipe does not tell its size
+                data += chunk
     except OSError as error:
         raise ModelError(f"cannot be read: {error.strerror}.") from None
     if len(data) > _limits.FILE_BYTES:
         raise too_large()
-    return data
+    return bytes(data)
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
+import gc
 import io
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from .. import _limits
@@ -85,6 +87,19 @@ def read_text(text: str, format: str, as_drawn: bool = False) -> Any:
         raise NotMassActionError(f"{error.message} {AS_DRAWN}", error.offenders, line=error.line) from None
 
 
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes many objects and little garbage, and each full collection would walk all of Sage's objects too."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def _model(data: bytes, format: str | None, claimed: str | None, as_drawn: bool) -> Any:
     if format == "xlsx" or format is None and data.startswith(_ZIP):
         table = read_sheet(data, is_header)
