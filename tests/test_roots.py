@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sage_linframe import _sage
+from sage_linframe import TooLargeError, _sage
 from sage_linframe._sage import AA, QQ, ZZ, matrix, prod
-from sage_linframe.algebra import _solve
+from sage_linframe.algebra import _positive, _solve
 from sage_linframe.algebra._enclosed import enclosed_points
 from sage_linframe.algebra._inertia import PointMatrix, eigenvalues, inertia
 from sage_linframe.algebra._linear import largest_support, minimise
@@ -120,6 +120,12 @@ def test_a_wrong_answer_of_msolve_is_not_believed(monkeypatch, answer):
         answer = _solve._ask_msolve(_sage.executable("msolve"), SPACE, [equations[0] + 1, *equations[1:]])
     monkeypatch.setattr(_solve, "_ask_msolve", lambda *arguments: answer)
     assert sorted(numbers(_solve.positive_points(SPACE, equations))) == expected != []
+
+
+def test_too_many_equations_are_refused(monkeypatch):
+    monkeypatch.setattr(_positive, "_MOST_EQUATIONS", 2)
+    with pytest.raises(TooLargeError, match="3 nonlinear equations"):
+        solved(*grid(1)[0])
 
 
 def bounded_system(seed):

@@ -159,6 +159,11 @@ def test_infinitely_many():
         branches.positive_steady_states(boundary=True)
 
 
+def test_a_large_family_on_the_boundary():
+    with pytest.raises(NotApplicableError, match="infinitely many steady states with no"):
+        biomodel(220).positive_steady_states(boundary=True)
+
+
 def test_a_zero_constant_removes_its_reaction():
     network = ReactionNetwork(["A <-> B : 1, 2", "B <-> C : k, k"], initial={"A": 3, "C": 5})
     (state,) = network.positive_steady_states({"k": 0})

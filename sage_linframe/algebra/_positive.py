@@ -72,14 +72,17 @@ def _charts(prime: Any, dimension: int) -> Iterator[tuple[list[Any], list[int], 
                 yield list(rows), list(columns), minor
 
 
-def _slice_points(system: Reduced, free: Sequence[int], generator: random.Random) -> Iterator[RealPoint]:
-    """Positive solutions at which the unknowns ``free`` take values of several sizes."""
+def _try_slices(system: Reduced, columns: Sequence[int], minor: Any, generator: random.Random) -> None:
+    """Give the unknowns outside ``columns`` values of several sizes, in search of a positive point with minor ≠ 0."""
     ring = system.ring
+    free = [x for i, x in enumerate(ring.gens()) if i not in columns]
     for attempt in range(_SLICES):
         sizes = [QQ(generator.randrange(1, 20)) / 7 * QQ(4) ** generator.randint(-attempt, attempt) for _ in free]
-        cuts = [ring.gen(i) - (x if attempt else 1) for i, x in zip(free, sizes)]
+        cuts = [x - (size if attempt else 1) for x, size in zip(free, sizes)]
         cut = reduced(Reduced(ring, [*system.equations, *cuts], []))
-        yield from _lifted(positive_points(cut.ring, cut.equations) or [], cut.stages)
+        for point in _lifted(positive_points(cut.ring, cut.equations) or [], cut.stages):
+            if (images := _lifted([point], system.stages)) and point.sign_of(minor):
+                raise InfinitelyMany(images[0], len(free))
 
 
 def _critical_points(
@@ -113,9 +116,7 @@ def _on_components(system: Reduced, walls: list[Any]) -> list[RealPoint]:
             found += _lifted(positive_points(ring, part.equations) or [], system.stages)
         elif not any(map(coefficient_sign, part.equations)):
             rows, columns, minor = next(_charts(prime, dimension))
-            for point in _slice_points(part, [i for i in range(ring.ngens()) if i not in columns], generator):
-                if point.sign_of(minor) and (images := _lifted([point], system.stages)):
-                    raise InfinitelyMany(images[0], dimension)
+            _try_slices(part, columns, minor, generator)
             changing = [f for f in (*walls, *_primes([minor])) if not coefficient_sign(f)]
             barriers = list(dict.fromkeys([*ring.gens(), *changing]))
             if images := _lifted(_critical_points(part, rows, columns, barriers, generator), system.stages):
@@ -133,6 +134,15 @@ def _where_nonzero(ring: Any, equations: Sequence[Any], nonzero: Any) -> list[Re
 
 
 def _by_components(system: Reduced) -> list[RealPoint]:
+    ring, equations, _ = system
+    if 0 < len(equations) < ring.ngens():
+        # Too few equations mostly leave a smooth family, which a slice shows without any decomposition.
+        generator = random.Random(0)
+        jacobian = matrix(ring, [[p.derivative(x) for x in ring.gens()] for p in equations])
+        somewhere = [QQ(generator.randrange(1, 2**20)) for _ in ring.gens()]
+        columns = list(matrix(QQ, [[p(*somewhere) for p in row] for row in jacobian]).pivots())
+        if len(columns) == len(equations):
+            _try_slices(system, columns, jacobian[:, columns].det(), generator)
     walls = _walls(system)
     points = sorted(_on_components(system, walls) if walls else [], key=cmp_to_key(compare))
     return [point for k, point in enumerate(points) if not k or compare(points[k - 1], point)]

@@ -48,10 +48,20 @@ class Kinetics:
         """Return the reactions that use none of the species ``empty``."""
         return [reaction for reaction in self.reactions if not any(i in empty for i in reaction.source)]
 
+    @cached_property
+    def _within_reach(self) -> set[int]:
+        """The species that short steps from the initial state, along reactions or against them, make positive."""
+        found = {i for i, x in enumerate(self.initial) if x}
+        waiting = [reaction.change for reaction in self.reactions]
+        while ready := [c for c in waiting if len({n > 0 for i, n in c.items() if i not in found}) == 1]:
+            found.update(i for change in ready for i in change)
+            waiting = [change for change in waiting if not found.issuperset(change)]
+        return found
+
     def can_be_present(self, empty: Collection[int] = ()) -> set[int] | None:
         """Return the species positive somewhere on the face of the class without ``empty``, if there is such a face."""
         others = [i for i in range(self.size) if i not in empty]
-        if not empty and all(self.initial):
+        if not empty and len(self._within_reach) == self.size:
             return set(others)
         # Columns of opposite signs let the totals be any positive multiple of themselves.
         rows = [primitive({**law, -1: -total}) for law, total in self.laws]

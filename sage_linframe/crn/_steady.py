@@ -8,15 +8,17 @@ empty set among them. For each set that is left, the species present are a posit
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from functools import cmp_to_key
+from collections.abc import Callable, Iterator, Sequence
+from functools import cmp_to_key, lru_cache, partial
 
 from .._text import listing
 from ..algebra._points import ONE, RealPoint, Stage, compare
 from ..algebra._positive import InfinitelyMany, positive_solutions
 from ..algebra._symbols import engine_ring
 from ..errors import NotApplicableError, TooLargeError
-from ._kinetics import Kinetics, blocked
+from ._kinetics import Kinetics, Reaction, blocked
+
+Face = tuple[set[int], list[Reaction], set[int]]  # the species absent, the reactions that run, and which are blocked
 
 NO_SOLUTION = "the steady-state equations have no positive solution in this class at these values"
 _MOST_SPECIES = 600
@@ -33,15 +35,23 @@ def obstacle(kinetics: Kinetics, names: Sequence[str]) -> str | None:
     return None
 
 
-def _settled(kinetics: Kinetics, absent: set[int], present: set[int]) -> bool:
+def _face(kinetics: Kinetics, absent: frozenset[int]) -> Face | None:
+    """What the two linear programs say of the states that lack these species; ``None`` if the class has none."""
+    if (possible := kinetics.can_be_present(absent)) is None:
+        return None
+    lacking = set(range(kinetics.size)) - possible
+    running = kinetics.running(lacking)
+    return lacking, running, set(blocked([reaction.change for reaction in running]))
+
+
+def _settled(faces: Callable[[frozenset[int]], Face | None], absent: set[int], present: set[int]) -> bool:
     """Add to the two sets what follows from them. Return ``False`` if they contradict themselves."""
     while True:
         size = len(absent), len(present)
-        if (possible := kinetics.can_be_present(absent)) is None:
+        if (face := faces(frozenset(absent))) is None:
             return False
-        absent.update(set(range(kinetics.size)) - possible)
-        running = kinetics.running(absent)
-        idle = set(blocked([reaction.change for reaction in running]))
+        lacking, running, idle = face
+        absent.update(lacking)
         for k, reaction in enumerate(running):
             undecided = [i for i in reaction.source if i not in present]
             if k in idle and not undecided:
@@ -59,12 +69,14 @@ def _settled(kinetics: Kinetics, absent: set[int], present: set[int]) -> bool:
 def supports(kinetics: Kinetics) -> Iterator[list[int]]:
     """Yield the sets of species that may be just those present at a steady state."""
     waiting: list[tuple[set[int], set[int]]] = [(set(), set())]
+    faces = lru_cache(maxsize=4 * kinetics.size)(partial(_face, kinetics))
     while waiting:
         absent, present = waiting.pop()
-        if _settled(kinetics, absent, present):
+        if _settled(faces, absent, present):
             undecided = [i for i in range(kinetics.size) if i not in absent and i not in present]
             if undecided:
-                waiting += [(set(absent), {*present, undecided[0]}), ({*absent, undecided[0]}, set(present))]
+                # The larger faces come first: if the states are infinitely many, it shows there.
+                waiting += [({*absent, undecided[0]}, set(present)), (set(absent), {*present, undecided[0]})]
             else:
                 yield sorted(present)
 
