@@ -9,8 +9,8 @@ from .._sage import prod
 from ..algebra._pivots import Reduced, reduced
 
 SPECIES = 60
-# For each number of unknowns left, the largest product of the degrees.
-_DEGREES = {0: 1, 1: 400, 2: 400, 3: 150, 4: 64, 5: 32}
+# For each number of unknowns left, the largest product of the degrees. Past two, the worst case is a Gröbner basis.
+_DEGREES = {0: 1, 1: 400, 2: 400, 3: 32, 4: 32, 5: 32}
 
 
 def within_reach(ring: Any, equations: Sequence[Any]) -> bool:
