@@ -1,5 +1,6 @@
 """Steady states and fluxes at numbers, and in one symbol."""
 
+import contextlib
 import csv
 import random
 
@@ -111,7 +112,7 @@ def _one_ligand():
     ours = measure(lambda: graph_of(edges).steady_state(), keep=lambda state: [str(x(7)) for x in state.values()])
     (kernel,) = graph_of(edges).laplacian({"x": 7}).right_kernel().basis()
     assert ours.kept == list(map(str, kernel / sum(kernel)))
-    return faster("6-cube in one ligand", ours, "Sage's kernel over QQ(x)", measure(by_sage, repeat=1), 20)
+    return faster("6-cube in one ligand", ours, "Sage's kernel over QQ(x)", measure(by_sage, repeat=1, limit=180), 20)
 
 
 def _cycle_fluxes():
@@ -129,7 +130,10 @@ def _cycle_fluxes():
         from kda import calculations
 
         diagram = kda_diagram(edges, values)
-        return [calculations.calc_net_cycle_flux(diagram, list(cycle), list(cycle[:2]), "val") for cycle in ours.kept]
+        with contextlib.redirect_stdout(None):  # kda prints as it goes
+            return [
+                calculations.calc_net_cycle_flux(diagram, list(cycle), list(cycle[:2]), "val") for cycle in ours.kept
+            ]
 
     if HAS_KDA:
         import kda.calculations  # noqa: F401 -- loaded before the timing

@@ -65,10 +65,11 @@ def test_a_polynomial_too_large_to_expand_has_a_factored_form():
         (networkx.ladder_graph(25), lambda rng, i, j: rng.choice(["a", "1", "2"])),
         (networkx.grid_2d_graph(3, 4), lambda rng, i, j: rng.choice(["a", "b/(1 + c)", "a*c/(b + d)", "d", "1/a"])),
         (networkx.barbell_graph(4, 1), lambda rng, i, j: f"k{i}_{j}" + "*L" * (j > i)),
-        (networkx.lollipop_graph(7, 1), lambda rng, i, j: f"k{i}_{j}"),
+        (networkx.lollipop_graph(6, 2), lambda rng, i, j: f"k{i}_{j}"),
     ],
 )
-def test_formulas_of_mid_sized_graphs(shape, label):
+def test_formulas_of_mid_sized_graphs(shape, label, monkeypatch):
+    monkeypatch.setattr(_polynomials, "_WORTH_SPLITTING", 0)
     graph = labelled(shape, label)
     values = {name: QQ((k % 7 + 2, k % 3 + 1)) for k, name in enumerate(graph.symbols())}
     last = len(shape) - 1
@@ -88,6 +89,12 @@ def test_cancelling_on_a_line_gives_lowest_terms(shape, data):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(_kernel, "_SHORT", 0)
         assert answers() == expected
+
+
+def test_a_long_one_way_ring_in_one_symbol():
+    ring = KineticGraph([(i, (i + 1) % 400, "x" if i % 2 else 2) for i in range(400)])
+    x = ring.symbol("x")
+    assert ring.steady_state()[0] == x / (200 * x + 400)
 
 
 def test_a_factor_from_symmetry_is_cancelled(monkeypatch):

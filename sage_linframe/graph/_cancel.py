@@ -65,6 +65,8 @@ def cancelled(
     for k, group in progress(enumerate(groups), "lowest terms", len(groups)):
         common = bottom_image.gcd(total((images[v] for v in group), line.ring.zero()))
         divisor = graph.domain.one()
+        if common.degree() == bottom_image.degree():
+            common, divisor = line.ring.one(), bottom
         for factor, image in known.items():
             while not common % image:
                 common, divisor = common // image, divisor * factor

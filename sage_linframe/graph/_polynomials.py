@@ -96,11 +96,12 @@ def _is_homogeneous(graph: Weights) -> bool:
     )
 
 
-def _by_sweep(graph: Weights, roots: Sequence[int], monomials: Any, collects: bool, to_beat: float) -> _Method | None:
+def _by_sweep(graph: Weights, roots: Sequence[int], monomials: Any, cut: bool, to_beat: float) -> _Method | None:
     sweep = Sweep.within(graph, roots, min(_MOVES, to_beat / _SECONDS_PER_MOVE / 2))
     if sweep is None:
         return None
-    if not collects:
+    if cut:
+        # The work is then a few copies of an answer whose size has been allowed.
         return 0, lambda: sweep.sums(sweep.best_cuts())
     return sweep.seconds(float(min(monomials, 1e300))), sweep.sums
 
@@ -124,7 +125,8 @@ def _by_pieces(graph: Weights, roots: Sequence[int]) -> dict[int, Any]:
 def polynomial_tree_sums(graph: Weights, roots: Sequence[int]) -> list[Any]:
     """Return ρ at ``roots``, which every vertex reaches."""
     choices = prod(sum(label.number_of_terms() for label in row.values()) or 1 for row in graph.out)
-    if choices < _SMALL and all(label.degree() < 1000 for row in graph.out for label in row.values()):
+    low = all(label.degree() < 1000 for row in graph.out for label in row.values())  # then no exponent overflows
+    if choices < _SMALL and len(graph) <= 64 and low:
         return Sweep(graph, roots).sums()
     used = degree_bounds(graph.out)
     if not used:
@@ -139,17 +141,18 @@ def polynomial_tree_sums(graph: Weights, roots: Sequence[int]) -> list[Any]:
     monomials = counts[-1]
     terms = sum(min(monomials, count) for count in trees)
     refuse_oversized(terms, graph.domain)
-    collects = monomials < max(trees)
+    collects = monomials < max(trees) or len(used) <= 2
+    large = terms > _WORTH_SPLITTING * len(roots)
     methods = [_by_reduction(graph, roots, counts)] if collects else []
     to_beat = min([_SECONDS, *(seconds for seconds, _ in methods)])
     # Where like terms collect, the roots gain more by sharing their work than by splitting it.
-    splits = terms > _WORTH_SPLITTING * len(roots) and (not collects or (len(roots) == 1 and to_beat > 1))
+    splits = large and (not collects or (len(roots) == 1 and to_beat > 1))
     found = _by_pieces(graph, roots) if splits else {}
     if found:
         whole = [root for root in roots if root not in found]
         found.update(zip(whole, polynomial_tree_sums(graph, whole) if whole else []))
         return [found[root] for root in roots]
-    if sweep := _by_sweep(graph, roots, monomials, collects, to_beat):
+    if sweep := _by_sweep(graph, roots, monomials, large and not collects, to_beat):
         methods.append(sweep)
     seconds, run = min(methods or [_by_reduction(graph, roots, counts)], key=lambda method: method[0])
     if seconds > _SECONDS:
