@@ -15,6 +15,7 @@ from sage_linframe.algebra import _positive, _solve
 from sage_linframe.algebra._enclosed import enclosed_points
 from sage_linframe.algebra._inertia import PointMatrix, eigenvalues, inertia
 from sage_linframe.algebra._linear import largest_support, minimise
+from sage_linframe.algebra._pivots import Reduced, off_boundary
 from sage_linframe.algebra._points import terms_of
 from sage_linframe.algebra._positive import InfinitelyMany, positive_solutions
 from sage_linframe.algebra._symbols import engine_ring
@@ -155,6 +156,13 @@ def test_boxes_find_solutions_of_very_different_sizes():
     roots = [QQ(10) ** -12, QQ(1), QQ(10) ** 9]
     points = enclosed_points(PLANE, [prod(u - r for r in roots), u * v - 1], [], _solve.positive_points)
     assert sorted(numbers(points)) == [(r, 1 / r) for r in roots]
+
+
+def test_boxes_get_past_a_solution_on_the_boundary():
+    equations = [z - x * y, z - 2 * y, x + y + z - 5]
+    assert enclosed_points(SPACE, equations, [], _solve.positive_points) is None
+    further = off_boundary(Reduced(SPACE, equations, []))
+    assert numbers(enclosed_points(SPACE, equations, further, _solve.positive_points)) == [(2, 1, 2)]
 
 
 def at_root_two(rows):
