@@ -85,13 +85,23 @@ def total(terms: Iterable[Any], zero: Any = 0) -> Any:
     return terms[0] if terms else zero
 
 
+def _overgrown(size: str) -> TooLargeError:
+    return TooLargeError(
+        f"the answer would have {size}. Give values to more symbols, or give one symbol to each sum in the labels."
+    )
+
+
 def refuse_growth(polynomial: Any, formulas: int) -> None:
     """Stop a product of sums, which can double at every step, once so many formulas of its size would be too large."""
     if polynomial.number_of_terms() * formulas > _GROWN:
-        raise TooLargeError(
-            f"the answer would have {formulas:,} formulas with over {polynomial.number_of_terms():,} terms. "
-            "Give values to more symbols, or give one symbol to each sum in the labels."
-        )
+        raise _overgrown(f"{formulas:,} formulas with over {polynomial.number_of_terms():,} terms")
+
+
+def _product(left: Any, right: Any, formulas: int) -> Any:
+    # Like terms may collect, so the bound is allowed far past the limit on the answer.
+    if (terms := left.number_of_terms() * right.number_of_terms()) > 4 * _GROWN:
+        raise _overgrown(f"{formulas:,} formulas with up to {terms:,} terms")
+    return left * right
 
 
 def common_denominator(elements: Iterable[Any]) -> tuple[list[Any], Any]:
@@ -100,10 +110,10 @@ def common_denominator(elements: Iterable[Any]) -> tuple[list[Any], Any]:
     denominators = list(dict.fromkeys(bottom for _, bottom in pairs))
     common = denominators[0]
     for bottom in denominators[1:]:
-        common *= bottom // common.gcd(bottom)
+        common = _product(common, bottom // common.gcd(bottom), len(pairs))
         refuse_growth(common, len(pairs))
     cofactors = {bottom: common // bottom for bottom in denominators}
-    return [top if bottom == common else top * cofactors[bottom] for top, bottom in pairs], common
+    return [top if bottom == common else _product(top, cofactors[bottom], len(pairs)) for top, bottom in pairs], common
 
 
 def coefficient_sign(polynomial: Any) -> int | None:

@@ -21,7 +21,7 @@ from ._size import ADVICE, rough
 from ._weights import Weights
 
 _PRIME = 2**61 - 1
-_GCD_TERMS = 3_000_000  # in all the gcds that cannot be spared
+_GCD_TERMS = 3_000_000  # in all the gcds and divisions that cannot be spared
 
 
 class _Line:
@@ -35,6 +35,12 @@ class _Line:
             prod((self.coordinates[i] ** int(power) for i, power in powers.sparse_iter()), self.ring(c))
             for powers, c in polynomial.dict().items()
         )
+
+
+def _divided(polynomial: Any, divisor: Any) -> Any:
+    if divisor.is_one():
+        return polynomial
+    return divisor.parent().one() if polynomial == divisor else polynomial // divisor
 
 
 def cancelled(
@@ -70,19 +76,20 @@ def cancelled(
         for factor, image in known.items():
             while not common % image:
                 common, divisor = common // image, divisor * factor
-        if common.degree() > 0:
+        if common.degree() > 0 or not (divisor.is_term() or divisor is bottom):
             budget -= bottom.number_of_terms()
             if budget < 0:
                 raise TooLargeError(
                     f"the steady state has {rough(bottom.number_of_terms())} terms in its denominator, too many to "
                     f"put in lowest terms. tree_polynomials() gives it as it is. {ADVICE}"
                 )
+        if common.degree() > 0:
             factor = (tops[k] // divisor).gcd(bottom // divisor)
             known = {factor: common} | known if factor.degree() == common.degree() else known
             divisor *= factor
         sharing.setdefault(divisor, []).append(k)
     for divisor, places in sharing.items():
-        *above, below = (x if divisor.is_one() else x // divisor for x in [*(tops[k] for k in places), bottom])
+        *above, below = (_divided(x, divisor) for x in [*(tops[k] for k in places), bottom])
         for k, quotient in zip(places, fractions(above, below, coprime=True)):
             tops[k] = quotient
     return tops

@@ -97,7 +97,7 @@ def _is_homogeneous(graph: Weights) -> bool:
 
 
 def _by_sweep(graph: Weights, roots: Sequence[int], monomials: Any, cut: bool, to_beat: float) -> _Method | None:
-    sweep = Sweep.within(graph, roots, min(_MOVES, to_beat / _SECONDS_PER_MOVE / 2))
+    sweep = Sweep.within(graph, roots, min(_MOVES, to_beat / _SECONDS_PER_MOVE / 4))
     if sweep is None:
         return None
     if cut:

@@ -6,7 +6,6 @@ import math
 import random
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import compress, count
 from typing import Any
 
 from .. import _limits
@@ -27,9 +26,13 @@ def degree_bounds(rows: Rows) -> Counter[int]:
     for row in rows:
         highest: dict[int, int] = {}
         for label in row.values():
-            degree = label.degrees()
-            for i in compress(count(), degree):
-                highest[i] = max(highest.get(i, 0), int(degree[i]))
+            # degrees() takes time for every variable of the ring, and exponents() for every term.
+            few = label.number_of_terms() < 20
+            for i, power in (
+                (x for e in label.exponents() for x in e.sparse_iter()) if few else enumerate(label.degrees())
+            ):
+                if power:
+                    highest[i] = max(highest.get(i, 0), int(power))
         degrees.update(highest)
     if max(degrees.values(), default=0) > _limits.RING_DEGREE:
         raise TooLargeError(f"a formula would need an exponent above {_limits.RING_DEGREE:,}. Give more values.")
