@@ -84,6 +84,14 @@ def test_large_models_agree_with_integration(number):
     assert floats([state]) == [pytest.approx(settled(network, network.values(), nearby, 1e7), rel=1e-5, abs=0)]
 
 
+def test_rates_that_span_eighteen_decades():
+    network = biomodel(85)
+    assert "no room for species_0" in network.positive_steady_states().reason
+    (state,) = network.positive_steady_states(initial={"species_0": "1e-6"}, time_limit=60)
+    rates = network.rates_of_change({name: x.n(300).exact_rational() for name, x in state.items()})
+    assert max(map(abs, rates.values())) < 1e-80
+
+
 def answer(network, values, initial, boundary):
     try:
         return network.positive_steady_states(values, initial, boundary=boundary)

@@ -9,7 +9,7 @@ The equations are C·m = 0, linear in the monomials m = exp(A·z). Four things s
 - on the box, each monomial is an affine function of z up to a bounded error, which gives a Newton step.
 
 What is left is cut in two. The cost does not depend on the number of complex solutions. Floats do the work, for many
-boxes at once, and every bound is widened by thousands of times what rounding can have cost it. The search starts from
+boxes at once, and every bound is widened by more than rounding can have cost it. The search starts from
 the whole orthant, and gives up where solutions are multiple, not isolated, or crowd towards zero or infinity.
 """
 
@@ -90,7 +90,9 @@ class _Search:
 
     def combined(self, multipliers: Array, most: Array) -> tuple[Array, Array]:
         """Combinations of the equations, and a bound on what rounding leaves of them at a solution."""
-        error = _times(np.abs(multipliers), _times(np.abs(self.basis), most)) * _SLACK + _TINY * most.sum(1)[:, None]
+        # Twice the bound for a dot product of rounded data. Fast reactions cancel here, so no more can be spared.
+        rounding = (self.size + 2) * np.finfo(float).eps
+        error = _times(np.abs(multipliers), _times(np.abs(self.basis), most)) * rounding + _TINY * most.sum(1)[:, None]
         return multipliers @ self.basis, error
 
     def cancelling(self, weights: Array) -> Array:
