@@ -26,6 +26,8 @@ def as_docstring(page):
 def main(arguments):
     paths = [Path(a) for a in arguments] or [ROOT / "sage_linframe", ROOT / "README.md", *ROOT.glob("docs/*.md")]
     full = importlib.util.find_spec("sage.all") is not None
+    recent = importlib.util.find_spec("sage.doctest.__main__") is not None
+    doctester = [sys.executable, "-m", "sage.doctest"] if recent else ["sage", "-t", "--optional", "sage"]
     command = ["--force-lib", "--only-errors", "--nthreads", "1" if arguments else "2"]
     command += [] if full else ["--environment", "sage.all__sagemath_singular"]
     with tempfile.TemporaryDirectory() as folder:
@@ -35,7 +37,7 @@ def main(arguments):
                 path = Path(folder, f"{path.stem.replace('-', '_')}_md.py")
                 path.write_text(text, encoding="utf-8")
             command.append(str(path))
-        return subprocess.run([sys.executable, "-m", "sage.doctest", *command], cwd=ROOT).returncode
+        return subprocess.run([*doctester, *command], cwd=ROOT).returncode
 
 
 if __name__ == "__main__":
