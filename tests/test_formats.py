@@ -305,3 +305,27 @@ def test_bad_arguments(tmp_path):
 
 def test_a_short_run_of_the_fuzzer():
     fuzz(examples=100, seed=1)
+
+
+@pytest.mark.parametrize(
+    "headings",
+    ["k,k_rev", "Rate,Back rate", "k+,k−", "k_on (1/s),k_off (1/s)", "forward rate constant,reverse rate constant"],
+)
+def test_a_column_of_reverse_rates_is_not_dropped(tmp_path, headings):
+    graph = read(tmp_path, "g.csv", f"from,to,{headings},rev\nA,B,1,2,7\n")
+    assert graph == KineticGraph([("A", "B", 1), ("B", "A", 2)])
+
+
+def test_decimals_do_not_slip_into_a_column_of_text(tmp_path):
+    for rest in ("note\nA,B,1,5,\nB,A,2,\n", "paper\nA,B,1,5\nB,A,2,Hill\n"):
+        with pytest.raises(ParseError, match="line 2: 1,5 may be one number or two cells"):
+            read(tmp_path, "g.csv", "from,to,rate," + rest)
+    assert read(tmp_path, "g.csv", "from,to,rate,year\nA,B,1,1989\n") == KineticGraph([("A", "B", 1)])
+    (tmp_path / "v.csv").write_text("name,value,unit\nk1,0,5\n")
+    with pytest.raises(ParseError, match="line 2: 0,5 may be"):
+        read_values(tmp_path / "v.csv")
+
+
+def test_a_vast_cell_is_past_a_limit(tmp_path):
+    with pytest.raises(LimitError, match="line 2"):
+        read(tmp_path, "g.csv", "from,to,rate\nA,B," + "(" * 100_000 + "k" + ")" * 100_000)

@@ -106,6 +106,8 @@ def _reaction(text: str, line: int) -> list[Edge]:
     chain = _split(fields[0], ARROW)
     if len(chain) == 1:
         raise ParseError("expected the reaction before its labels.")
+    if "" in chain[2:-2]:
+        raise ParseError("expected a complex between two arrows. Write <-> for both ways, or 0 for nothing.")
     complexes = [parse_complex(side) for side in chain[::2]]
     pairs = []
     for left, arrow, right in zip(complexes, chain[1::2], complexes[1:]):
@@ -127,7 +129,14 @@ def _assignment(draft: Draft, left: str, right: str, line: int) -> None:
     else:
         table, word = draft.values, left
     name = unquoted(word[1:-1] if word[:1] + word[-1:] == "[]" else word)
-    number = as_number(right)
+    try:
+        number = as_number(right)
+    except LinframeError as error:
+        if type(error) is not ModelError:
+            raise
+        raise ParseError(
+            f"{error.message} A value follows '='; a reaction needs an arrow, such as -> or <->."
+        ) from None
     if name in table and table[name].number != number:
         raise ParseError(f"{shorten(left)} has two values: line {table[name].line} gives another.")
     table[name] = Given(number, line)

@@ -124,9 +124,15 @@ def _through_sbml(code: str) -> Scheme:
         error.line = None  # it counts the lines of the translation
         raise
     lines: dict[str, int] = {}  # where each id first opens a statement
-    for line, statement in enumerate(code.split("\n"), 1):
-        if found := re.match(r"\s*+(\w++)\s*+[:=']", statement):
-            lines.setdefault(found[1], line)
+    unnamed = []
+    for line, text in enumerate(code.split("\n"), 1):
+        for statement in re.sub(r'"[^"]*"', "", text).split(";"):
+            if found := re.match(r"\s*+(\w++)\s*+(?:[:']|=(?!>))", statement):
+                lines.setdefault(found[1], line)
+            elif ":" not in statement and re.search("[-=]>", statement):
+                unnamed.append(line)
+    if len(unnamed) == len(made := [reaction.name for reaction in scheme.reactions if reaction.name not in lines]):
+        lines.update(zip(made, unnamed))
     for reaction in scheme.reactions:
         reaction.line = lines.get(reaction.name)
     for key, quantity in scheme.quantities.items():

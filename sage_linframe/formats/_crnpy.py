@@ -67,7 +67,11 @@ def read_crnpy(text: str) -> Scheme:
         except LinframeError as error:
             raise error._at(line=line) from None
     for reaction in scheme.reactions:
-        for part in () if isinstance(reaction.law, str) else reaction.law.walk():
-            if part.operator == "name" and part.word not in scheme.quantities:
-                scheme.declare(part.word, Quantity("varying" if part.word == "time" else "parameter", part.word))
+        parts = () if isinstance(reaction.law, str) else reaction.law.walk()
+        for word in (part.word for part in parts if part.operator == "name"):
+            if word not in scheme.quantities:
+                scheme.declare(word, Quantity("varying" if word == "time" else "parameter", word))
+            if scheme.quantities[word].role != "parameter":
+                reaction.law = f"has a constant that depends on {shorten(word)}"
+                break
     return scheme

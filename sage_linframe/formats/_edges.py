@@ -19,27 +19,45 @@ from ..graph import KineticGraph
 from ..graph._input import Edge, matrix_edges
 from ._cells import cell_text, text_cell
 from ._own import NOWHERE, graph_of, number_text, steps_of, vertex_names
-from ._tables import Row, Table, check_width, find_header, heading, is_placeholder, plain_formulas, without_title
+from ._tables import (
+    Row,
+    Table,
+    check_width,
+    find_header,
+    heading,
+    is_placeholder,
+    plain_formulas,
+    refuse_split_numbers,
+    without_title,
+)
 from ._values import numbers_of
+
+
+def _directed(words: str, short: str) -> str:
+    """The headings that join a word for a direction to one for a rate. The ``short`` words never stand alone."""
+    pairs = itertools.product(f"{words} {short}".split(), ["k", "rate", "rates", "rateconstant", "constant", "label"])
+    return " ".join([words, *(f"{way}{rate} {rate}{way}" for way, rate in pairs)])
+
 
 # For each column, its usual headings and then the ones that count only if those are absent.
 _HEADINGS = {
     "source": ("source from fromstate sourcestate", "src start origin tail initial initialstate reactant state1"),
     "target": ("target to tostate targetstate", "dst dest destination end head final finalstate product state2"),
     "label": (
-        "label rate rateconstant transitionrate forward forwardrate",
-        "k kf rates labels weight constant value expression formula",
+        "label rate rateconstant transitionrate " + _directed("forward forwards", "fwd"),
+        "k kf kon kplus onrate rates labels weight constant value expression formula",
     ),
-    "reverse": ("reverse backward reverserate backwardrate", "kr kb"),
+    "reverse": (_directed("reverse backward backwards", "rev back bwd"), "kr kb koff kminus offrate"),
     "symbol": ("symbolname", ""),
     "value": ("symbolvalue", ""),
     "order": ("vertexorder", ""),
 }
+_TIERS = {column: [set(tier.split()) for tier in tiers] for column, tiers in _HEADINGS.items()}
 
 
 def _candidates(row: Row, column: str) -> list[int]:
     words = [heading(cell) for cell in row.cells]
-    usual, other = ([i for i, word in enumerate(words) if word in tier.split()] for tier in _HEADINGS[column])
+    usual, other = ([i for i, word in enumerate(words) if word in tier] for tier in _TIERS[column])
     return usual or other
 
 
@@ -196,7 +214,11 @@ def read_graph(table: Table, as_drawn: bool) -> KineticGraph:
         rows = [row for row in table.rows[k:] if row.cells != header.cells]
         for row in rows if table.separator == "," else ():
             check_width(row, len(header.cells), table)
-        return _edge_list(Table(rows, table.separator), _columns(header), as_drawn)
+        table, columns = Table(rows, table.separator), _columns(header)
+        for column in (columns.get("label"), columns.get("reverse")):
+            if column is not None and column + 1 not in columns.values():
+                refuse_split_numbers(table, header, column)
+        return _edge_list(table, columns, as_drawn)
     if table.rows and (matrix := _matrix(table)):
         return _from_matrix(table, *matrix, as_drawn)
     if not (rows := without_title(table.rows)):

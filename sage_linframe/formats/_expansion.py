@@ -17,7 +17,7 @@ from .._sage import ZZ
 from .._text import shorten
 from ..algebra._convert import exact
 from ..algebra._labels import Label, Monomial
-from ..errors import LimitError, ModelError, ParseError
+from ..errors import LimitError, LinframeError, ModelError, ParseError
 from ._formulas import Formula, number, quotient, too_deep
 from ._functions import FUNCTIONS, apply
 from ._scheme import ONE, Quantity, Scheme
@@ -40,7 +40,9 @@ def _collected(terms: list[tuple[Monomial, Label]]) -> Polynomial:
         alike.setdefault(monomial, []).append(label)
     if len(alike) > _MOST_TERMS:
         raise OtherKinetics("has several terms of the same sign")
-    return {monomial: Label.sum(labels) for monomial, labels in alike.items()}
+    sums = {monomial: Label.sum(labels) for monomial, labels in alike.items()}
+    # Terms that cancel are gone, unlike one that was written with the constant 0.
+    return {m: label for m, label in sums.items() if label or not any(alike[m])} or _constant(Label.number(0))
 
 
 def _times(left: Monomial, right: Monomial) -> Monomial:
@@ -152,6 +154,9 @@ class Expansion:
                     self._known[key] = self._meaning(self.scheme.quantities[key])
             except OtherKinetics as reason:
                 self._known[key] = reason
+            except LinframeError as error:
+                quantity = self.scheme.quantities[key]
+                raise error._at(line=quantity.line, what=None if error.line else shorten(quantity.shown)) from None
         if isinstance(known := self._known[key], OtherKinetics):
             raise OtherKinetics(*known.args)
         return known
@@ -224,8 +229,7 @@ class Expansion:
                     raise OtherKinetics("depends on time")
                 return _constant(Label.number(0))
             case "plus", operands:
-                terms = [term for operand in each(operands) for term in operand.items()]
-                return _collected(terms) or _constant(Label.number(0))
+                return _collected([term for operand in each(operands) for term in operand.items()])
             case "minus", [operand]:
                 return {monomial: -label for monomial, label in self._expanded(operand, bound).items()}
             case "times", operands:
@@ -254,6 +258,9 @@ class Expansion:
                 arguments = dict(zip(parameters, each(operands)))
                 with self._inside(f"{formula.word}()"):
                     return self._expanded(body, arguments)
+            case "call", operands if self.scheme.constants_only and formula.word not in self.scheme.quantities:
+                # Whatever the function is, it is constant at constants.
+                return _constant(self._symbol(formula.word, [self._number(x, bound) for x in operands], None))
             case operator, operands if operator in FUNCTIONS:
                 return _constant(self._function(operator, [self._number(operand, bound) for operand in operands]))
         raise OtherKinetics(f"uses {shorten(formula.word or formula.operator)}, which is not a known constant")
@@ -262,6 +269,9 @@ class Expansion:
         value = None if any(isinstance(x, Label) for x in numbers) else apply(operator, numbers)
         if value is not None and (self._initial or type(value) is not float):
             return Label.number(exact(value), inexact=type(value) is float)
+        return self._symbol(operator, numbers, value)
+
+    def _symbol(self, operator: str, numbers: list[Any], value: Any) -> Label:
         if (key := (operator, *map(str, numbers))) not in self._invented:
             self._invented[key] = self.invent(f"{operator}_value", value)
         return self._invented[key]

@@ -17,7 +17,7 @@ from ..algebra._convert import exact
 from ..algebra._labels import Label, Monomial
 from ..crn._complex import Complex
 from ..crn._syntax import Draft, Given
-from ..errors import LinframeError, ModelError, NotMassActionError
+from ..errors import LinframeError, ModelError, NotMassActionError, ParseError
 from ..graph._input import Edge
 from ._expansion import Expansion, OtherKinetics
 from ._formulas import Formula, name
@@ -42,13 +42,15 @@ def _coefficient(formula: Formula, species: str, expansion: Expansion) -> int:
     return int(number)
 
 
-def _complex(side: Iterable[tuple[str, Formula]], expansion: Expansion) -> Complex:
+def _complex(side: Iterable[tuple[str, Formula]], expansion: Expansion, as_drawn: bool) -> Complex:
     terms = []
     for key, formula in side:
         if key not in expansion.scheme.quantities or expansion.scheme.quantities[key].role not in ("species", "fixed"):
             raise ModelError(f"{shorten(key)} is not a species of the model.")
-        if (species := expansion.scheme.quantities[key]).role == "species":
-            terms.append((species.shown, 1 if formula is ONE else _coefficient(formula, species.shown, expansion)))
+        species = expansion.scheme.quantities[key]
+        if species.role == "species" or not as_drawn:
+            coefficient = 1 if formula is ONE else _coefficient(formula, species.shown, expansion)
+            terms += [(species.shown, coefficient)] if species.role == "species" else []
     return Complex(terms)
 
 
@@ -70,8 +72,6 @@ def _edges(reaction: Reaction, left: Complex, right: Complex, expansion: Expansi
         law = {tuple(left.items()): law[()]}
     if any(n < 0 for monomial in law for _, n in monomial):
         raise OtherKinetics("has species in a denominator")
-    if left == right:
-        return
     ends = {1: (left, right), -1: (right, left)}
     terms: dict[int, tuple[Monomial, Label]] = {}
     unsigned = []
@@ -80,6 +80,8 @@ def _edges(reaction: Reaction, left: Complex, right: Complex, expansion: Expansi
             unsigned.append((monomial, label))
         elif terms.setdefault(sign, (monomial, label))[0] != monomial:
             raise OtherKinetics("has several terms of the same sign")
+    if left == right:
+        return
     for monomial, label in unsigned:
         free = [sign for sign in ends if sign not in terms and _catalysts(monomial, ends[sign][0]) is not None]
         if free and (label or monomial or not terms):
@@ -88,6 +90,8 @@ def _edges(reaction: Reaction, left: Complex, right: Complex, expansion: Expansi
             raise OtherKinetics("has a term that is of mass action in neither direction")
     if not any(law.values()):
         terms.setdefault(1, (tuple(left.items()), Label.number(0)))
+    if 1 not in terms and expansion.scheme.constants_only:
+        raise ModelError("the rate constant is negative.")
     if 1 not in terms:
         raise OtherKinetics("has a negative rate constant")
     for sign, (monomial, label) in sorted(terms.items(), reverse=True):
@@ -136,8 +140,12 @@ def _outside_changes(expansion: Expansion) -> Iterator[_Offence]:
     scheme = expansion.scheme
     ruled = {key: q for key, q in scheme.quantities.items() if q.driven or q.rule and q.role != "function"}
     used = _used(scheme) if ruled or scheme.events else {}
+    states = {key for key, quantity in ruled.items() if quantity.driven and quantity.role == "species"}
+    if not scheme.reactions:  # the equations are then the whole model
+        driven = {key for key, quantity in ruled.items() if quantity.driven}
+        states = {key for key in driven if ruled[key].role in ("species", "fixed")} or driven
     for key, quantity in ruled.items():
-        varies = quantity.driven and (key in used or quantity.role == "species" or not scheme.reactions)
+        varies = key in states or quantity.driven and key in used
         if quantity.rule and key in used and not varies:
             try:
                 varies = quantity.role == "species" or list(expansion.expand(name(key))) != [()]
@@ -189,18 +197,24 @@ def to_draft(scheme: Scheme, as_drawn: bool) -> Draft:
     expansion = Expansion(scheme)
     draft = Draft()
     offences = []
+    bad_number = None
     for reaction in scheme.reactions:
         try:
-            sides = _complex(reaction.reactants, expansion), _complex(reaction.products, expansion)
-            draft.steps += (_drawn if as_drawn else _edges)(reaction, *sides, expansion)
+            left, right = (_complex(side, expansion, as_drawn) for side in (reaction.reactants, reaction.products))
+            draft.steps += (_drawn if as_drawn else _edges)(reaction, left, right, expansion)
         except OtherKinetics as reason:
             offences.append(_Offence(reaction.name, f"reaction {shorten(reaction.name)} {reason}", reaction.line))
         except LinframeError as error:
-            raise error._at(line=reaction.line, what=f"reaction {shorten(reaction.name)}") from None
+            error._at(line=reaction.line, what=f"reaction {shorten(reaction.name)}")
+            if isinstance(error, ParseError):
+                raise
+            bad_number = bad_number or error  # it matters only if the model is mass action
     if not as_drawn:
         offences += _outside_changes(expansion)
     if offences:
         raise _refusal(offences, "" if as_drawn else AS_DRAWN if scheme.reactions else "It has no reactions.")
+    if bad_number:
+        raise bad_number
     _add_species(draft, expansion, as_drawn)
     if not scheme.own:
         _cancel_volume(draft)

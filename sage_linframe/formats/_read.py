@@ -111,7 +111,7 @@ def _model(data: bytes, format: str | None, claimed: str | None, as_drawn: bool)
     found = format or _text_format(text, claimed)
     try:
         return read_text(text, found, as_drawn)
-    except ParseError as error:
+    except ModelError as error:
         if format is None and TITLES[found] != TITLES.get(claimed or ""):
             raise error._at(what=f"read as {TITLES[found]}") from None
         raise

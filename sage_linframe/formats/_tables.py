@@ -9,9 +9,10 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
+from .. import _limits
 from .._text import shorten
-from ..algebra._parser import outside_quotes
-from ..errors import ParseError
+from ..algebra._parser import TYPOGRAPHY, outside_quotes
+from ..errors import LimitError, ParseError
 
 _SAMPLE = 50  # rows that are searched for the header, and that decide the separator
 
@@ -31,7 +32,10 @@ class Table(NamedTuple):
 
 def heading(cell: str) -> str:
     """Return a cell of a header in a standard form: ``"rate"`` for ``Rate (1/s)``."""
-    return re.sub(r"\([^()]*\)|\[[^\[\]]*\]|[\W_]", "", cell.lower()) if len(cell) < 100 else ""
+    if len(cell) >= 100:
+        return ""
+    word = re.sub(r"\([^()]*\)|\[[^\[\]]*\]|[\s_]", "", cell.lower().translate(TYPOGRAPHY))
+    return {"k+": "kplus", "k-": "kminus"}.get(word) or re.sub(r"\W", "", word)
 
 
 def tidy(rows: Iterable[tuple[int, Iterable[str]]]) -> list[Row]:
@@ -60,6 +64,9 @@ def _split(text: str, separator: str, strict: bool) -> Iterator[tuple[int, list[
             yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
+        if strict and "field limit" in str(error):
+            limit = f"{_limits.LABEL_LENGTH:,}"
+            raise LimitError(f"a cell is past the limit of {limit} characters.", line=line) from None
         if strict:
             raise ParseError(f"the row cannot be read: {error}.", line=line) from None
 
@@ -91,11 +98,28 @@ def without_title(rows: list[Row]) -> list[Row]:
     return list(itertools.dropwhile(lambda row: sum(map(bool, row.cells)) < 2, rows))
 
 
+_DECIMAL_COMMA = " Put a number with a decimal comma in double quotes, or use a point."
+
+
 def check_width(row: Row, width: int, table: Table) -> None:
     """Refuse a row that is longer than the header: a comma has split one of its numbers, or a cell has slipped."""
     if len(row.cells) > width:
-        hint = " Put a number with a decimal comma in double quotes, or use a point." * (table.separator == ",")
+        hint = _DECIMAL_COMMA * (table.separator == ",")
         raise ParseError(f"expected {width} cells but found {len(row.cells)}.{hint}", line=row.line)
+
+
+def refuse_split_numbers(table: Table, header: Row, column: int) -> None:
+    """Refuse a number whose decimals seem to have slipped into the next column, where that is one for text."""
+    if table.separator != ",":
+        return
+    after = [row.cell(column + 1) for row in table.rows]
+    wordy = re.fullmatch("(note|comment|remark|unit|description|name)s?", heading(header.cell(column + 1)))
+    if wordy or any(cell[:1].isalpha() for cell in after):
+        for row, rest in zip(table.rows, after):
+            if re.fullmatch(r"\d+,\d+([eE][-+]?\d+)?", number := f"{row.cell(column)},{rest}"):
+                raise ParseError(
+                    f"{shorten(number, 30)} may be one number or two cells.{_DECIMAL_COMMA}", line=row.line
+                )
 
 
 _FIGURES = re.compile(r"(?<![\w.,])[0-9]*+[.,][0-9.,]*[0-9]")

@@ -10,7 +10,7 @@ from ..algebra._convert import as_number
 from ..algebra._parser import unquoted
 from ..errors import LinframeError, ParseError
 from ._cells import cell_text
-from ._tables import Row, Table, check_width, find_header, heading, plain_formulas, without_title
+from ._tables import Row, Table, check_width, find_header, heading, plain_formulas, refuse_split_numbers, without_title
 
 _NAMES = ("name", "symbol", "parameter", "parametername", "parameterid", "id", "constant", "variable", "key")
 _NUMBERS = ("value", "values", "number", "nominalvalue")
@@ -68,6 +68,8 @@ def table_values(table: Table) -> dict[str, Any]:
     if (k := find_header(table, is_values_header)) is not None:
         (header, *rows), columns = table.rows[k:], _columns(table.rows[k]) or (0, 1)
         width = len(header.cells)
+        if columns[1] + 1 != columns[0]:
+            refuse_split_numbers(Table(rows, table.separator), header, columns[1])
     else:
         rows, columns, width = without_title(table.rows), (0, 1), 2
         if len(rows) == 2 and not any(map(_is_number, rows[0].cells)) and all(map(_is_number, rows[1].cells)):
