@@ -4,6 +4,9 @@ Saturations and lattice ideals.
 The ideal of a lattice holds `x^u - x^v` whenever `u - v` lies in the lattice. The binomials of a basis generate less:
 the whole is their saturation by the product of the variables. Sage's ``ToricIdeal`` skips a step of that unless the
 lattice is positively graded, so it is not used.
+
+Ctrl-C inside a procedure of Singular's libraries leaves its interpreter broken for the rest of the session. So only the
+commands of its kernel run in this process.
 """
 
 from __future__ import annotations
@@ -16,6 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import _limits, _sage
+from .._process import run_limited
 from .._sage import QQ, ZZ, matrix, prod, vector
 from ..errors import TooLargeError
 from ._linear import lll
@@ -44,6 +48,23 @@ def ideal(ring: Any, generators: Iterable[Any]) -> Any:
     return ring.ideal([g for g in generators if g] or [ring.zero()])
 
 
+def solved_ideal(ring: Any, generators: Iterable[Any]) -> Any:
+    """Return an ideal that knows its Gröbner basis, and so needs no library for its dimension or its members."""
+    found = ideal(ring, generators)
+    found.groebner_basis.set_cache(found.groebner_basis("libsingular:std"))
+    return found
+
+
+def minimal_primes(ring: Any, generators: Sequence[Any]) -> list[Any]:
+    """Return the irreducible components of a proper ideal of an engine ring, each as a :func:`solved_ideal`."""
+
+    def decompose() -> list[list[Any]]:
+        return [list(prime.gens()) for prime in ideal(ring, generators).minimal_associated_primes()]
+
+    known = all(g.degree() <= 1 for g in generators)
+    return [solved_ideal(ring, prime) for prime in ([generators] if known else run_limited(decompose, None))]
+
+
 def saturation(ring: Any, generators: Iterable[Any], nonzero: Iterable[Any]) -> Any:
     """Return the ideal of what ``generators`` imply once the polynomials ``nonzero`` may be divided by."""
     generators = [g for g in generators if g]
@@ -54,12 +75,14 @@ def saturation(ring: Any, generators: Iterable[Any], nonzero: Iterable[Any]) -> 
     # A prime factor in a variable that the generators lack is no zero divisor modulo them, unless it mixes in others.
     relevant = [f for f in factors if used.intersection(variable_positions([f]))]
     positions = variable_positions(generators + relevant)
-    engine = engine_ring(len(positions))
-    inward = {position: i for i, position in enumerate(positions)}
-    result = engine.ideal([moved(g, engine, inward) for g in generators])
-    for factor in relevant:
-        result = result.saturation(engine.ideal(moved(factor, engine, inward)))[0]
-    return ideal(ring, (moved(g, ring, positions) for g in result.groebner_basis()))
+    # One more variable is the inverse of each factor in turn, and comes first in an order that eliminates it.
+    engine = engine_ring(len(positions) + 1, f"degrevlex(1),degrevlex({len(positions)})")
+    inverse, inward = engine.gen(0), {position: i + 1 for i, position in enumerate(positions)}
+    basis = [moved(g, engine, inward) for g in generators]
+    for factor in relevant or [ring.one()]:
+        found = solved_ideal(engine, [*basis, inverse * moved(factor, engine, inward) - 1]).groebner_basis()
+        basis = [g for g in found if not g.degree(inverse)]
+    return ideal(ring, (moved(g, ring, {i: position for position, i in inward.items()}) for g in basis))
 
 
 def _binomial(ring: Any, exponents: Exponents, coefficient: Any = 1) -> Any:
@@ -79,7 +102,7 @@ def _moves_by_singular(basis: list[list[int]]) -> list[Exponents]:
     size = len(moves[0])
     ring = engine_ring(size)
     for _ in range(size):
-        found = ring.ideal([_binomial(ring, move) for move in moves]).groebner_basis("libsingular:std")
+        found = solved_ideal(ring, (_binomial(ring, move) for move in moves)).groebner_basis()
         differences = [[int(a - b) for a, b in zip(*g.exponents())] for g in found]
         moves = list(dict.fromkeys((*move[1:], move[0]) for move in differences))
     return [move[:-1] for move in moves]
@@ -105,7 +128,7 @@ def _groebner_moves(basis: list[list[int]], use_4ti2: bool) -> list[list[int]]:
         moves = _moves_by_4ti2(basis, program)
     ring = engine_ring(len(basis[0]))
     generators = [_binomial(ring, move) for move in moves or _moves_by_singular(basis)]
-    return [[int(a - b) for a, b in zip(*g.exponents())] for g in ring.ideal(generators).groebner_basis()]
+    return [[int(a - b) for a, b in zip(*g.exponents())] for g in solved_ideal(ring, generators).groebner_basis()]
 
 
 def lattice_ideal(

@@ -17,11 +17,12 @@ from functools import cmp_to_key
 from itertools import combinations
 from typing import Any
 
+from .. import _sage
 from .._sage import QQ, matrix, prod
 from ..errors import TooLargeError
 from ._enclosed import enclosed_points
 from ._fractions import coefficient_sign, parts
-from ._ideals import moved, saturation
+from ._ideals import minimal_primes, moved, saturation
 from ._pivots import Reduced, gently_reduced, independent, off_boundary, reduced
 from ._points import RealPoint, Stage, compare, run
 from ._solve import positive_points
@@ -86,18 +87,20 @@ def _try_slices(system: Reduced, columns: Sequence[int], minor: Any, generator: 
 
 
 def _critical_points(
-    system: Reduced, rows: list[Any], columns: list[int], barriers: list[Any], generator: random.Random
+    system: Reduced, chart: tuple[list[Any], list[int], Any], walls: list[Any], generator: random.Random
 ) -> list[RealPoint]:
-    """A positive point on each connected piece of the solutions at which no barrier vanishes."""
-    ring = system.ring
-    size = ring.ngens()
+    """A positive point on each connected piece of the solutions at which no wall vanishes, nor the chart's minor."""
+    ring, (rows, columns, minor) = system.ring, chart
+    size, factors = ring.ngens(), _primes([minor])
+    barriers = list(dict.fromkeys([*ring.gens(), *(f for f in (*walls, *factors) if not coefficient_sign(f))]))
     product = prod(barriers)
     while True:
         weights = [(generator.randrange(1, 100), h, product // h) for h in barriers]
         gradient = [product - sum(c * h.derivative(x) * rest for c, h, rest in weights) for x in ring.gens()]
         jacobian = matrix(ring, [*([g.derivative(x) for x in ring.gens()] for g in rows), gradient])
         minors = [jacobian[:, [*columns, i]].det() for i in range(size) if i not in columns]
-        points = _where_nonzero(ring, [*system.equations, *minors], product)
+        # A factor of one sign is no barrier, but every complex point of its zeros may be critical.
+        points = _where_nonzero(ring, [*system.equations, *minors], list(dict.fromkeys([*barriers, *factors])))
         if points is not None:
             return points
 
@@ -105,31 +108,32 @@ def _critical_points(
 def _on_components(system: Reduced, walls: list[Any]) -> list[RealPoint]:
     ring = system.ring
     generator = random.Random(0)
-    whole = saturation(ring, system.equations, walls)
-    if ring.one() in whole:
+    whole = list(saturation(ring, system.equations, walls).gens())
+    if whole == [1]:
         return []
     found = []
-    for prime in [whole] if whole.is_zero() else whole.minimal_associated_primes():
+    for prime in minimal_primes(ring, whole):
         part = system._replace(equations=[g for g in prime.gens() if g])
         dimension = int(prime.dimension()) if part.equations else ring.ngens()
         if not dimension:
             found += _lifted(positive_points(ring, part.equations) or [], system.stages)
         elif not any(map(coefficient_sign, part.equations)):
-            rows, columns, minor = next(_charts(prime, dimension))
+            chart = _, columns, minor = next(_charts(prime, dimension))
             _try_slices(part, columns, minor, generator)
-            changing = [f for f in (*walls, *_primes([minor])) if not coefficient_sign(f)]
-            barriers = list(dict.fromkeys([*ring.gens(), *changing]))
-            if images := _lifted(_critical_points(part, rows, columns, barriers, generator), system.stages):
+            if images := _lifted(_critical_points(part, chart, walls, generator), system.stages):
                 raise InfinitelyMany(images[0], dimension)
             found += _on_components(part._replace(equations=[*part.equations, minor]), walls)
     return found
 
 
-def _where_nonzero(ring: Any, equations: Sequence[Any], nonzero: Any) -> list[RealPoint] | None:
-    """The positive solutions at which a polynomial is not zero, if the complex ones are finitely many."""
+def _where_nonzero(ring: Any, equations: Sequence[Any], nonzero: Sequence[Any]) -> list[RealPoint] | None:
+    """The positive solutions at which no polynomial of ``nonzero`` vanishes, if the complex ones are finitely many."""
     size = ring.ngens()
+    if not _sage.executable("msolve"):
+        # Over the rationals, one factor at a time keeps the coefficients far shorter.
+        return positive_points(ring, saturation(ring, equations, nonzero).gens())
     large = engine_ring(size + 1)
-    *equations, inverted = (moved(p, large, range(size)) for p in (*equations, nonzero))
+    *equations, inverted = (moved(p, large, range(size)) for p in (*equations, prod(nonzero)))
     return positive_points(large, [*equations, inverted * large.gen(size) - 1], extra=1)
 
 
@@ -160,7 +164,7 @@ def _by_algebra(given: Reduced) -> list[RealPoint]:
         for ring, equations, stages in (gentle, given):
             if (points := positive_points(ring, equations)) is not None:
                 return _lifted(points, stages)
-        if (points := _where_nonzero(gentle.ring, gentle.equations, prod(gentle.ring.gens()))) is not None:
+        if (points := _where_nonzero(gentle.ring, gentle.equations, gentle.ring.gens())) is not None:
             return _lifted(points, gentle.stages)
     return _by_components(reduced(given))
 

@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 
 from .. import _sage
 from .._sage import QQ, PolynomialRing, gcd, matrix, vector
+from ._ideals import solved_ideal
 from ._points import LINE, RealPoint, Stage, real_roots
 
 
@@ -163,7 +164,7 @@ def _coordinates(basis: Any, monomials: Sequence[Any], element: Any) -> list[Any
 
 def _by_singular(ring: Any, equations: Sequence[Any]) -> list[Representation] | None:
     """Once the powers of a linear form span the quotient ring, each unknown is a polynomial in that form."""
-    ideal = ring.ideal(list(equations))
+    ideal = solved_ideal(ring, equations)
     for attempt, form in enumerate(_forms(ring)):
         basis = list(ideal.groebner_basis())
         if basis == [1]:
@@ -181,7 +182,7 @@ def _by_singular(ring: Any, equations: Sequence[Any]) -> list[Representation] | 
         if attempt == 1:
             # Seidenberg: with a squarefree polynomial in each unknown the ideal is radical, and then some form serves.
             squarefree = [_multiplication(basis, monomials, x).charpoly().radical()(x) for x in ring.gens()]
-            ideal = ring.ideal(basis + squarefree)
+            ideal = solved_ideal(ring, basis + squarefree)
     wanted = matrix(QQ, [powers[-1], *(_coordinates(basis, monomials, x) for x in ring.gens())])
     line = LINE.change_ring(QQ)
     top, *unknowns = (line(list(row)) for row in krylov.solve_left(wanted))
