@@ -1,10 +1,13 @@
+import random
+
 import pytest
+from cysignals.alarm import alarm, cancel_alarm
 from hypothesis import given
 from hypothesis import strategies as st
 
 from sage_linframe import _sage
 from sage_linframe._sage import QQ, ZZ, matrix, prod
-from sage_linframe.algebra._ideals import lattice_ideal, saturation
+from sage_linframe.algebra._ideals import lattice_ideal, minimal_primes, saturation, solved_ideal
 from sage_linframe.algebra._linear import integer_matrix, relations, short_relations
 from sage_linframe.algebra._symbols import engine_ring, polynomial_ring
 
@@ -52,3 +55,20 @@ def test_relations_span_the_kernel(rows):
     kernel = integer_matrix(rows, 4).left_kernel()
     assert integer_matrix(list(relations(rows)), len(rows)).row_space(QQ) == kernel.change_ring(QQ)
     assert matrix(ZZ, kernel.rank(), len(rows), short_relations(rows, 4)).row_space() == kernel
+
+
+def test_singular_still_works_after_interrupts(capfd):
+    ring, generator = engine_ring(9), random.Random(0)
+    terms = [a * b for a in ring.gens() for b in (1, *ring.gens())]
+    dense = [sum(generator.randrange(10**6) * term for term in terms) for _ in range(8)]
+    for work in (solved_ideal, minimal_primes, lambda ring, equations: saturation(ring, equations, ring.gens())):
+        alarm(0.3)  # arrives as Ctrl-C does, also inside Singular
+        try:
+            with pytest.raises(KeyboardInterrupt):
+                work(ring, dense)
+        finally:
+            cancel_alarm()
+    x, y = engine_ring(2).gens()
+    assert x.parent().ideal(x**2 - y, x * y - 1).groebner_basis() == [x**2 - y, x * y - 1, y**2 - x]
+    assert x.parent().ideal(x * y).saturation(x.parent().ideal(x))[0].gens() == [y]
+    assert not capfd.readouterr().out  # where a broken interpreter complains

@@ -221,3 +221,8 @@ def test_largest_support_is_found_position_by_position(columns):
     signs = [({k: 1}, 0) for k in range(size)]
     expected = {k for k in range(size) if minimise(size, {}, [*balance, ({k: 1}, 1)], signs)}
     assert largest_support([{i: n for i, n in enumerate(column) if n} for column in columns]) == expected
+
+
+def test_a_surface_that_is_singular_where_its_minor_has_one_sign(engine):
+    """Both squares vanish on a line, and only there. No point of it is positive."""
+    assert solved((x + y) ** 2 * (y**2 - y + 1) + (y + z) ** 2) == []
