@@ -6,7 +6,7 @@ from network_examples import complex_text, cycles_of_complexes, reaction_lists
 from scipy.optimize import linprog
 from shared_data import known_networks
 
-from sage_linframe import ModelError, NotApplicableError, NotMassActionError, ReactionNetwork
+from sage_linframe import ModelError, NotApplicableError, NotMassActionError, ReactionNetwork, TooLargeError
 from sage_linframe._sage import QQ, PolynomialRing, matrix, prod, vector
 
 
@@ -118,6 +118,12 @@ def test_a_toric_ideal_with_symbols_left():
     ideal = ReactionNetwork("2 A <-> A + B <-> 2 B : a, 1, 2, 1").toric_ideal({})
     A, B, a = PolynomialRing(QQ, 3, "A, B, a").gens()
     assert ideal == A.parent().ideal(a - 2, 2 * A - B)
+
+
+def test_a_toric_ideal_in_many_rate_constants_is_refused():
+    names = ["3 A", "2 A + B", "A + 2 B", "3 B"]
+    with pytest.raises(TooLargeError, match=r"12 symbols.*toric_ideal\(\)"):
+        ReactionNetwork([f"{u} -> {v}" for u in names for v in names if u != v]).toric_ideal({})
 
 
 def test_erratum_products_over_substrates_is_forward_over_backward():

@@ -327,3 +327,10 @@ def test_real_models(path, record):
     assert (verdict.answer, len(network.robust_species()), len(network.siphons())) == (answer, robust, siphons)
     if path.stem.endswith("026"):
         assert (verdict.values, len(verdict.states)) == (network.values(), 3)
+
+
+def test_no_robustness_where_the_numbers_given_already_rule_out_a_state():
+    """dC/dt = C² − d·C + 1 has a positive zero just for d ≥ 2."""
+    network = ReactionNetwork(["A + B -> 2 B : a", "B -> A : b", "0 <-> C : 1, d", "2 C -> 3 C : 1"])
+    assert levels(network, {"d": 1}) == {}
+    assert levels(network, {"d": 3}) == levels(network) == {"A": (1, formula(network, "b/a"))}

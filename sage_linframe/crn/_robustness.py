@@ -37,7 +37,6 @@ from ..graph._kernel import kernel_vector, tree_sums
 from ..graph._structure import connected_components, terminal_components
 from ..graph._weights import Weights, weights_of
 from ._balance import cayley_rows
-from ._kinetics import Kinetics
 from ._ratios import NoPositiveState, Ratios, deduce, monomial, ode_forms
 from ._reach import within_reach
 from ._reduction import Reduction
@@ -221,19 +220,22 @@ def _single_roots(forms: Sequence[Form]) -> dict[int, Any]:
 
 
 def _check_existence(network: ReactionNetwork, point: Point, span: Span | None) -> None:
-    """With a number for every constant, look for a proof that no class has a positive steady state."""
-    if span is not None:
+    """Look for a proof that no class has a positive steady state, in the equations that hold no symbol."""
+    if span is not None and not point.free:
         free = {key: k for k, key in enumerate(dict.fromkeys(key for form in span.solved.values() for key in form))}
         rows = [{free[key]: x for key, x in form.items()} for form in span.solved.values() if len(form) > 1]
         signs = [(row, 1) for row in (*rows, *({k: 1} for k in free.values()))]
         if rows and len(rows) * len(free) <= _PROGRAM and minimise(len(free), {}, (), signs) is None:
             raise NoPositiveState
     if len(network._reaction_vectors) <= _SMALL:
-        size = len(network._species)
-        ring = engine_ring(size)
-        odes = Kinetics(network._reactions(point), [1] * size, [1] * size).equations(ring, range(size))[:size]
+        species = {point.formulas.index[name] for name in network._species}
+        numerators = (parts(x)[0] for x in network._odes(Point(point.symbols, point.rationals)).values())
+        odes = [p for p in numerators if p and species.issuperset(variable_positions([p]))]
+        place = {i: k for k, i in enumerate(variable_positions(odes))}
+        ring = engine_ring(len(place))
+        odes = [moved(p, ring, place) for p in odes]
         with contextlib.suppress(InfinitelyMany):
-            if within_reach(ring, odes) and not positive_solutions(ring, odes):
+            if odes and within_reach(ring, odes) and not positive_solutions(ring, odes):
                 raise NoPositiveState
 
 
@@ -263,7 +265,7 @@ def _levels(network: ReactionNetwork, point: Point) -> dict[int, tuple[int, Any]
         roots = {} if graph.symbolic else _single_roots(forms)
         if not network._laws:
             roots = {}  # with no total to vary, a lone root is only a steady state
-    if not graph.symbolic and (roots or known.fixed()):
+    if roots or known.fixed():
         _check_existence(network, point, span)
     levels = {i: (1, root) for i, root in roots.items()}
     return levels | {i: known.value({i: 1}, Budget(_STEPS)) for i in known.fixed()}

@@ -12,11 +12,14 @@ from typing import Any
 
 from .._sage import prod
 from ..algebra._fractions import lowest_terms
-from ..algebra._ideals import lattice_ideal, saturation
+from ..algebra._ideals import lattice_ideal, saturation, variable_positions
 from ..algebra._linear import Sparse, short_relations
+from ..errors import TooLargeError
 from ._balance import cayley_rows, difference
 
 Classes = Sequence[Sequence[int]]
+
+_SUBSTITUTED = 400  # symbols times further terms, in the tree constants that are not monomials
 
 
 def _links(classes: Classes) -> list[tuple[int, int]]:
@@ -48,6 +51,13 @@ def numeric_toric_ideal(ring: Any, classes: Classes, vectors: Sequence[Sparse], 
 
 def substituted_toric_ideal(ring: Any, classes: Classes, vectors: Sequence[Sparse], constants: Sequence[Any]) -> Any:
     """In ``ring``, the species and then the symbols of which the tree constants are polynomials."""
+    sums = [rho for rho in constants if rho.number_of_terms() > 1]
+    terms, symbols = sum(rho.number_of_terms() - 1 for rho in sums), len(variable_positions(sums))
+    if terms * symbols > _SUBSTITUTED:
+        raise TooLargeError(
+            f"the toric ideal is too large with {symbols} symbols in tree constants of {terms + len(sums):,} terms. "
+            "Give values to more of them, or call toric_ideal() for the ideal in the tree constants."
+        )
     monomials = [prod((ring.gen(i) ** x for i, x in row.items()), ring.one()) for row in vectors]
     sides = [lowest_terms(constants[v] * monomials[u], constants[u] * monomials[v]) for u, v in _links(classes)]
     return saturation(ring, [a - b for a, b in sides], [side for pair in sides for side in pair])
