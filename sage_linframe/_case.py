@@ -60,6 +60,14 @@ class Case:
         initial = {name: x for (amount, name), x in numbers.items() if amount}
         return Case(self.model, self.values | values, self.initial | initial)
 
+    def given(self, numbers: Mapping[str, Any]) -> Case:
+        """Return the case with the numbers of a table of values, where ``L`` and ``[L]`` are one name."""
+        first: dict[tuple[bool, Any], str] = {}
+        for name, number in numbers.items():
+            if numbers[other := first.setdefault(self.target(name), name)] != number:
+                raise ModelError(f"{shorten(other)} has two values: {shorten(name)} gives another.")
+        return self.changed({target: numbers[name] for target, name in first.items()})
+
     def assigned(self, option: str, texts: list[str]) -> Case:
         """Return the case after the arguments ``NAME=VALUE`` of ``--set`` or ``--initial``."""
         numbers: dict[tuple[bool, Any], Any] = {}

@@ -22,7 +22,7 @@ def _case(options: Namespace) -> Case:
     case = Case.of(read_model(options.file, options.format, kinetics=options.kinetics))
     if options.values is not None:
         try:
-            case = case.changed({case.target(name): x for name, x in read_values(options.values).items()})
+            case = case.given(read_values(options.values))
         except LinframeError as error:
             raise error._at(file=options.values) from None
     case = case.assigned("--set", options.set).assigned("--initial", options.initial)
@@ -82,4 +82,8 @@ def convert(options: Namespace) -> None:
 def sweep(options: Namespace) -> None:
     case = _case(options)
     _check_output(options.out, options)
-    print(printable(scan(case, options.vary, options.out, options.workers, options.scheduler, options.time_limit)))
+    try:
+        summary = scan(case, options.vary, options.out, options.workers, options.scheduler, options.time_limit)
+    except LinframeError as error:
+        raise error._at(file=options.file if error.line else None) from None
+    print(printable(summary))

@@ -134,3 +134,16 @@ def test_it_runs_on_the_corpus(path, record):
     found = report(path, "--time-limit", "0.25")
     assert found["structure"] == record.get("structure", {key: record.get(key) for key in found["structure"]})
     assert [key for key, x in found.items() if key != "kind" and x.get("status") == "failed"] == []
+
+
+def test_two_spellings_of_a_name_cannot_have_two_values(tmp_path):
+    path = written(tmp_path, "A <-> B : a*[L], b")
+    for table in ("L,3\n[L],4\n", "A,1\nA(0),2\n"):
+        values = written(tmp_path, table, "values.csv")
+        assert_refused(linframe("analyze", path, "--values", values), "values.csv", "two values")
+
+
+def test_a_sweep_names_the_file_of_a_line(tmp_path):
+    path = written(tmp_path, "A <-> B : a, 1\nA(0) = 1")
+    run = linframe("sweep", path, "--vary", "a=-1:1:3", "--out", tmp_path / "out.csv")
+    assert_refused(run, f"{path}, line 1", "negative")

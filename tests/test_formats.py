@@ -175,7 +175,7 @@ def test_flat_antimony_is_read_as_libantimony_reads_it(lines, wrapped, as_drawn)
         assert outcome(lambda: flat) == outcome(lambda: _antimony._through_sbml(code))
 
 
-@pytest.mark.parametrize("opening", ["import", "k = 1; import", "/**/import", "\timport"])
+@pytest.mark.parametrize("opening", ["import", "k = 1; import", "/**/import", "\timport", "Import"])
 def test_antimony_opens_no_other_file(opening, tmp_path):
     (tmp_path / "other.ant").write_text("A -> B; k*A\n")
     with pytest.raises(ParseError, match="another file"):

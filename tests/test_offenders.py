@@ -45,6 +45,7 @@ def test_the_list_is_exact(tmp_path, name, text, offenders):
         ("m.ant", "J: A -> B; k*A*((A + B) - A - B + 1)", {}, "A -> B : k"),
         ("m.ant", "J: $X -> $Y; k*X - q*Y\nK: A -> B; k*A", {}, "A -> B : k"),
         ("m.ant", "J: A + 0.5 $X => B; k*A*X", {"kinetics": "ignore"}, "A -> B"),
+        ("m.ant", "Import: A -> B; A*IMPORT", {}, "A -> B : IMPORT"),
         ("m.crn", "A (f(p))<->(2*f(p)) B", {}, "A <-> B : 2*f_value, f_value"),
     ],
 )

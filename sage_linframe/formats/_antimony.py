@@ -20,6 +20,7 @@ from ._scheme import Scheme
 from ._xml import check_number
 
 _FEW_REACTIONS = 100
+_NO_IMPORTS = "the model imports another file, and we never open one. Paste that file in its place."
 _RESERVED_WORDS = """
     abs after and area at avogadro bernoulli binomial cauchy ceil ceiling chisquare compartment const constraint
     default_compartment delay delete divide dna end eq equals event exp exponential exponentiale ext extent factorial
@@ -57,8 +58,8 @@ def is_antimony(text: str) -> bool:
 
 
 def _checked_word(found: re.Match[str]) -> str:
-    if found[0].lower() == "import":
-        raise ParseError("the model imports another file, and we never open one. Paste that file in its place.")
+    if found[0] == "import":
+        raise ParseError(_NO_IMPORTS)
     if found["number"] is None:
         return found[0]
     check_number(found[0])
@@ -85,6 +86,8 @@ def _checked(text: str) -> str:
         try:
             if not (statement := held + statement).isascii():
                 raise ParseError(f"Antimony has no sign {next(c for c in statement if not c.isascii())!r}.")
+            if re.search(r'(?i)\bimport\s*+"', statement):  # elsewhere, Import is an ordinary name
+                raise ParseError(_NO_IMPORTS)
             for part in statement.split(";"):
                 if not re.fullmatch(r"[\w\s,$]*", part):
                     check_size(part)
