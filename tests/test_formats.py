@@ -31,8 +31,9 @@ NETWORK = ReactionNetwork(["2 A <-> B : kf, kr", "kf = 1/4"])
 NET = """# café
 begin parameters
   1 k0 0.5
-  2 kf if(k0 > 0, k0^2, 1/0)
+  2 kf if(on > 0, k0^2, 1/0)
   3 odd mratio(1, 2,
+  4 on 1
 end parameters
 begin species
   1 A(x) 2*k0

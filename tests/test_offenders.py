@@ -68,3 +68,20 @@ def test_what_does_not_offend(tmp_path, name, text, options, expected):
 def test_the_place_and_the_cause(tmp_path, name, text, error, message):
     with pytest.raises(error, match=message):
         read(tmp_path, name, text)
+
+
+@pytest.mark.parametrize(
+    "law, more, label",
+    [
+        ("k*V*2^V*A", "", "24*k"),
+        ("k*V*piecewise(1, V > 0, 5)*A", "", "3*k"),
+        ("k*V*q*exp(q)*A", "q := V - 3", "k_J"),
+        ("k*q*2^q*A", "q := V - 1", "8*k"),
+        ("k*V*q*A", "q := exp(V)", "3*k*q"),
+        ("k*V^2*A/c", "compartment c = V", "3*k"),
+    ],
+)
+def test_no_symbol_is_left_whose_value_would_reach_only_part_of_a_law(tmp_path, law, more, label):
+    network = read(tmp_path, "m.ant", f"J: A -> B; {law}\nk = 1; V = 3\n{more}")
+    assert network.odes() == ReactionNetwork(f"A -> B : {label}").odes()
+    assert "V" not in network.values()

@@ -2,14 +2,15 @@
 Rate laws as polynomials in the species, whose coefficients are labels.
 
 Parameters stay symbols. One that is defined from others is written out, so that the dependence is kept. A constant that
-is not a rational function of the parameters becomes a symbol of its own, with its value.
+is not a rational function of the parameters becomes a symbol of its own, with its value. A parameter whose number has
+gone into such a value is spent: another value for it would not reach there, so it must be a symbol nowhere.
 """
 
 from __future__ import annotations
 
 import contextlib
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from typing import Any
 
 from .. import _limits
@@ -74,12 +75,15 @@ class Expansion:
     """
     The formulas of one scheme, expanded. ``values`` gathers the numbers of the symbols that were met.
 
-    With ``initial``, every name stands for its number at time 0, and so does every result.
+    With ``initial``, every name stands for its number at time 0, and so does every result. The names in ``numeric``
+    always do. ``spent`` gathers the symbols whose numbers were used up.
     """
 
-    def __init__(self, scheme: Scheme, initial: bool = False) -> None:
+    def __init__(self, scheme: Scheme, initial: bool = False, numeric: Set[str] = frozenset()) -> None:
         self.scheme = scheme
         self.values: dict[str, Any] = {}
+        self.spent: set[str] = set()
+        self._numeric = numeric
         self._initial = initial
         self._at_start = self if initial else Expansion(scheme, initial=True)
         self._taken = {quantity.shown for quantity in scheme.quantities.values()}
@@ -115,6 +119,12 @@ class Expansion:
         result = label.value(dict(zip(label.names, map(exact, numbers))))
         inexact = label.inexact or float in map(type, numbers)
         return float(result) if inexact and 1e-300 < abs(result) < 1e300 else result
+
+    def spend(self, label: Label) -> Any:
+        """Return :meth:`value`, for a place where that number replaces the label."""
+        if (value := self.value(label)) is not None:
+            self.spent.update(name for name in label.names if name not in self._opaque)
+        return value
 
     def sign(self, label: Label) -> int | None:
         """Return the sign of ``label`` at the file's values or, if it is zero or unknown there, at positive ones."""
@@ -181,8 +191,8 @@ class Expansion:
                 raise varies
         if label and label.names and quantity.role not in ("fixed", "size") and self._opaque.isdisjoint(label.names):
             return _constant(label)
-        value = self.value(label) if label is not None else definition and self.start(definition)
-        if quantity.role == "size" and value is not None:
+        value = self.spend(label) if label is not None else definition and self.start(definition)
+        if (quantity.role == "size" or quantity.shown in self._numeric) and value is not None:
             return _constant(Label.number(exact(value)))
         if value is not None:
             self.values[quantity.shown] = value
@@ -197,7 +207,7 @@ class Expansion:
     def _number(self, formula: Formula, bound: Mapping[str, Polynomial]) -> Any:
         """The rational that a constant is, or its label if a symbol in it has no value."""
         label = self._label(formula, bound)
-        return label if (value := self.value(label)) is None else exact(value)
+        return label if (value := self.spend(label)) is None else exact(value)
 
     def _expanded(self, formula: Formula, bound: Mapping[str, Polynomial]) -> Polynomial:
         self._steps += 1

@@ -33,9 +33,9 @@ class _Offence(NamedTuple):
 
 
 def _coefficient(formula: Formula, species: str, expansion: Expansion) -> int:
-    if list(expansion.expand(formula)) != [()]:
+    if list(expanded := expansion.expand(formula)) != [()]:
         raise OtherKinetics(f"has a coefficient of {shorten(species)} that varies")
-    number = expansion.start(formula)
+    number = expansion.spend(expanded[()])
     if number is None or exact(number) not in ZZ or number < 0:
         shown = "unknown" if number is None else f"{float(number):g}"
         raise OtherKinetics(f"has a coefficient of {shorten(species)} that is {shown}, and must be a whole number")
@@ -192,9 +192,8 @@ def _cancel_volume(draft: Draft) -> None:
             draft.steps = [step._replace(label=step.label and step.label * scale) for step in draft.steps]
 
 
-def to_draft(scheme: Scheme, as_drawn: bool) -> Draft:
-    """Return the mass-action network that ``scheme`` is, or with ``as_drawn`` the one that has its reactions."""
-    expansion = Expansion(scheme)
+def _draft(expansion: Expansion, as_drawn: bool) -> Draft:
+    scheme = expansion.scheme
     draft = Draft()
     offences = []
     bad_number = None
@@ -221,3 +220,13 @@ def to_draft(scheme: Scheme, as_drawn: bool) -> Draft:
     symbols = (symbol for step in draft.steps if step.label for symbol in step.label.names)
     draft.values = {symbol: Given(expansion.values[symbol]) for symbol in symbols if symbol in expansion.values}
     return draft
+
+
+def to_draft(scheme: Scheme, as_drawn: bool) -> Draft:
+    """Return the mass-action network that ``scheme`` is, or with ``as_drawn`` the one that has its reactions."""
+    numeric: set[str] = set()
+    while True:
+        draft = _draft(expansion := Expansion(scheme, numeric=numeric), as_drawn)
+        if expansion.spent.isdisjoint(draft.values):
+            return draft
+        numeric |= expansion.spent
