@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from math import prod
 from typing import Any
 
 from .._sage import QQ, FractionFieldElement, MPolynomial, gcd, load
 from ..errors import TooLargeError
 
 _GROWN = 5_000_000  # terms in all
+_AT_ONCE = 3_000_000  # products of two terms
+_PLAIN = 1_000  # terms: a product of up to so many is multiplied out before anything is cancelled
 _LONG = 500  # terms: past this, Singular's own pass over the coefficients repays the call
 
 
@@ -38,6 +42,12 @@ def _quotient(top: Any, bottom: Any) -> Any:
     return FractionFieldElement(top.parent().fraction_field(), top, bottom, coerce=False, reduce=False)
 
 
+def _coprime(left: Any, right: Any) -> tuple[Any, Any]:
+    if left.is_constant() or right.is_constant() or (common := left.gcd(right)).is_constant():
+        return left, right
+    return left // common, right // common
+
+
 def lowest_terms(numerator: Any, denominator: Any, coprime: bool = False) -> tuple[Any, Any]:
     """
     Return two polynomials with the same quotient, no common factor, and whole coefficients.
@@ -46,10 +56,8 @@ def lowest_terms(numerator: Any, denominator: Any, coprime: bool = False) -> tup
     """
     if not numerator:
         return numerator, denominator.parent().one()
-    if not (coprime or numerator.is_constant() or denominator.is_constant()):
-        common = numerator.gcd(denominator)
-        if not common.is_constant():
-            numerator, denominator = numerator // common, denominator // common
+    if not coprime:
+        numerator, denominator = _coprime(numerator, denominator)
     return _whole(numerator, denominator, _content(denominator))
 
 
@@ -85,6 +93,22 @@ def total(terms: Iterable[Any], zero: Any = 0) -> Any:
     return terms[0] if terms else zero
 
 
+def times(left: Any, right: Any) -> Any:
+    """Return the product of two polynomials, in steps if it is long: Ctrl-C cannot stop Singular within one."""
+    few, many = (left, right) if left.number_of_terms() < right.number_of_terms() else (right, left)
+    size = max(1, _AT_ONCE // max(1, many.number_of_terms()))
+    if few.number_of_terms() <= size:
+        return left * right
+    terms = list(few.dict().items())
+
+    def between(start: int, stop: int) -> Any:
+        if stop - start <= size:
+            return many * few.parent()(dict(terms[start:stop]))
+        return between(start, middle := (start + stop) // 2) + between(middle, stop)
+
+    return between(0, len(terms))
+
+
 def _overgrown(size: str) -> TooLargeError:
     return TooLargeError(
         f"the answer would have {size}. Give values to more symbols, or give one symbol to each sum in the labels."
@@ -101,7 +125,57 @@ def _product(left: Any, right: Any, formulas: int) -> Any:
     # Like terms may collect, so the bound is allowed far past the limit on the answer.
     if (terms := left.number_of_terms() * right.number_of_terms()) > 4 * _GROWN:
         raise _overgrown(f"{formulas:,} formulas with up to {terms:,} terms")
-    return left * right
+    return times(left, right)
+
+
+def product(left: Any, right: Any, formulas: int = 1) -> Any:
+    """Return the product of two results of :func:`fraction`, as one of so many formulas. Only crosswise gcds remain."""
+    if not all(isinstance(x, MPolynomial | FractionFieldElement) for x in (left, right)):
+        return fraction(left * right)
+    (a, b), (c, d) = parts(left), parts(right)
+    (a, d), (c, b) = _coprime(a, d), _coprime(c, b)
+    top, bottom = _product(a, c, formulas), _product(b, d, formulas)
+    refuse_growth(top, formulas)
+    refuse_growth(bottom, formulas)
+    return fraction(top, bottom, coprime=True)
+
+
+def _is_plain(factors: Iterable[Any]) -> bool:
+    symbolic = (x for x in factors if isinstance(x, MPolynomial | FractionFieldElement))
+    return prod(part.number_of_terms() for x in symbolic for part in parts(x)) <= _PLAIN
+
+
+def factored_quotient(above: Sequence[Any], below: Sequence[Any]) -> Any:
+    """Return the product of ``above`` over that of ``below``, none of them zero, as a Sage factorization."""
+    unit, powers = QQ.one(), Counter[Any]()
+    for side, elements in ((1, above), (-1, below)):
+        for element, repeats in Counter(elements).items():
+            for part, power in zip(parts(element), (side * repeats, -side * repeats)):
+                unit *= part.lc() ** power
+                for factor, multiplicity in [] if part.is_constant() else part.factor():
+                    powers[factor / factor.lc()] += power * multiplicity
+    factors = [(factor, power) for factor, power in powers.items() if power]
+    return load("structure.factorization", "Factorization")(factors, unit, sort=False, simplify=False)
+
+
+def quotient(above: Sequence[Any], below: Sequence[Any] = (), formulas: int = 1) -> Any:
+    """
+    Return the product of ``above`` over that of ``below``, as one of so many formulas.
+
+    A product of sums can double at every factor, so a long one is cancelled first, and refused if it grows too large.
+    """
+    if not all(above):
+        return next(x for x in above if not x)
+    if _is_plain([*above, *below]):
+        return fraction(prod(above), prod(below))
+    factors = factored_quotient(above, below)
+    one = parts([*above, *below][0])[0].parent().one()
+    sides = [one * factors.unit(), one]
+    for factor, power in factors:
+        for _ in range(abs(power)):
+            sides[power < 0] = _product(sides[power < 0], factor, formulas)
+            refuse_growth(sides[power < 0], formulas)
+    return fraction(sides[0], sides[1], coprime=True)
 
 
 def common_denominator(elements: Iterable[Any]) -> tuple[list[Any], Any]:

@@ -10,12 +10,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .._sage import latex, prod
+from .._sage import latex
 from .._text import shorten
-from ..algebra._fractions import fraction, parts, refuse_growth
+from ..algebra._fractions import factored_quotient, fraction, parts, quotient, refuse_growth
 from ..algebra._model import Record, typeset
+from ..errors import TooLargeError
 from ._structure import Successors
 from ._weights import Weights
+
+_CROSSED = 10_000  # terms: past this, two fractions are compared in lowest terms rather than multiplied across
+_SHOWN = 50  # a certificate's ratio is expanded if so many like it could be held
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -24,7 +28,7 @@ class FailingCycle(Record):
     Why detailed balance fails. It acts as the list of its ``vertices``.
 
     ``ratio`` is the product of the labels along the cycle over their product against it. For an edge with no reverse,
-    ``vertices`` holds its two ends and ``ratio`` is ``None``.
+    ``vertices`` holds its two ends and ``ratio`` is ``None``. A ratio too long to expand is a Sage factorization.
 
     EXAMPLES::
 
@@ -103,10 +107,26 @@ def steps_of(cycle: Sequence[int]) -> list[tuple[int, int]]:
     return list(zip(cycle, [*cycle[1:], cycle[0]]))
 
 
-def cycle_ratio(graph: Weights, cycle: Sequence[int]) -> Any:
-    """Return the product of the labels along a cycle over their product against it."""
-    steps = steps_of(cycle)
-    return fraction(prod(graph.out[i][j] for i, j in steps), prod(graph.out[j][i] for i, j in steps))
+def labels_along(graph: Weights, cycle: Sequence[int]) -> list[Any]:
+    """Return the labels along ``cycle``; a missing edge counts as 0."""
+    return [graph.out[i].get(j) or graph.domain(0) for i, j in steps_of(cycle)]
+
+
+def cycle_ratio(graph: Weights, cycle: Sequence[int], formulas: int = 1) -> Any:
+    """Return the product of the labels along a cycle over their product against it, as one of so many formulas."""
+    return quotient(labels_along(graph, cycle), labels_along(graph, cycle[::-1]), formulas)
+
+
+def _shown_ratio(graph: Weights, cycle: Sequence[int]) -> Any:
+    """The ratio of a cycle, or ``None`` if that is 1."""
+    try:
+        return None if (ratio := cycle_ratio(graph, cycle, _SHOWN)) == 1 else ratio
+    except TooLargeError:
+        return factored_quotient(labels_along(graph, cycle), labels_along(graph, cycle[::-1]))
+
+
+def _terms(top: Any, bottom: Any) -> int:
+    return top.number_of_terms() + bottom.number_of_terms()
 
 
 def path_products(graph: Weights) -> list[Any] | None:
@@ -128,7 +148,10 @@ def path_products(graph: Weights) -> list[Any] | None:
         for i, label in out[j].items():
             if i != parent and i in state:
                 other_top, other_bottom = parts(state[i])
-                if top * other_bottom * label != other_top * bottom * out[i][j]:
+                if graph.symbolic and _terms(top, bottom) * _terms(other_top, other_bottom) > _CROSSED:
+                    if parts(fraction(state[j] * label, out[i][j])) != (other_top, other_bottom):
+                        return None
+                elif top * other_bottom * label != other_top * bottom * out[i][j]:
                     return None
     return [state[v] for v in range(len(out))]
 
@@ -141,5 +164,5 @@ def failing_cycle(graph: Weights, names: Sequence[Any]) -> FailingCycle | None:
     sums = graph.symbolic and not all(p.is_term() for row in graph.out for x in row.values() for p in parts(x))
     if not sums and path_products(graph) is not None:
         return None
-    ratios = ((cycle, cycle_ratio(graph, cycle)) for cycle in cycle_basis(graph.out))
-    return next((FailingCycle(tuple(names[v] for v in cycle), ratio) for cycle, ratio in ratios if ratio != 1), None)
+    ratios = ((cycle, _shown_ratio(graph, cycle)) for cycle in cycle_basis(graph.out))
+    return next((FailingCycle(tuple(names[v] for v in cycle), x) for cycle, x in ratios if x is not None), None)

@@ -34,6 +34,7 @@ class GraphData(Model):
     _degradation: dict[Vertex, Label]
     _used: Symbols  # those of the ring's symbols that a label holds
     _inexact: bool
+    _shape: tuple[int, ...] = ()  # the sizes of the factors, if this is a product
 
     def _derived(self, edges: Iterable[Edge], vertices: Sequence[Vertex], **exchange: Any) -> KineticGraph:
         """A graph made from this one, with its spelling of the symbols and its values for them."""

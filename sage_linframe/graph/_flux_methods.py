@@ -8,12 +8,11 @@ from typing import Any
 
 from .._progress import progress
 from .._text import shorten
-from ..algebra._fractions import fraction
 from ..algebra._values import Point, Values
 from ..errors import ModelError, NotApplicableError
-from ._balance import steps_of
+from ._balance import cycle_ratio, steps_of
 from ._data import GraphData
-from ._fluxes import Flows, label_product, simple_cycles
+from ._fluxes import Flows, simple_cycles
 from ._input import Vertex
 
 
@@ -29,7 +28,9 @@ class GraphFluxes(GraphData):
         key = point.rationals, point.inexact
         if not self._latest_flows or self._latest_flows[0][0] != key:
             graph = self._closed._weights(point.exactly())
-            self._latest_flows[:] = [(key, Flows(graph, self._closed._vertices, self._star, point.inexact))]
+            self._latest_flows[:] = [
+                (key, Flows(graph, self._closed._vertices, self._star, point.inexact, self._shape))
+            ]
         return self._latest_flows[0][1]
 
     def _cycle(self, cycle: Iterable[Vertex]) -> list[int]:
@@ -160,7 +161,7 @@ class GraphFluxes(GraphData):
                     f"the cycle has no finite affinity: {shorten(names[j])} -> {shorten(names[i])} has no rate, "
                     "so it cannot be run backwards."
                 )
-        return point.finish(fraction(label_product(graph, path), label_product(graph, path[::-1])))
+        return point.finish(cycle_ratio(graph, path))
 
     def entropy_production(self, values: Values | None = None) -> float:
         r"""

@@ -13,14 +13,14 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from .._sage import QQ, RR, RealField, prod
-from ..algebra._fractions import fraction, total
+from .._sage import QQ, RR, RealField
+from ..algebra._fractions import fraction, quotient, total
 from ..errors import TooLargeError
-from ._balance import one_way_edge, path_products, steps_of
+from ._balance import labels_along, one_way_edge, path_products, steps_of
 from ._kernel import kernel_vector, wide_tree_sums
 from ._reduction import reduce_in_field, reduction_steps
-from ._steady import resting_places
-from ._structure import Successors, as_networkx
+from ._steady import product_kernel, resting_places
+from ._structure import Successors, as_networkx, connected_components
 from ._weights import Weights
 
 _CYCLE_VERTICES = 1_000_000
@@ -31,27 +31,42 @@ _LONG_STEPS = 5_000_000
 _ROUNDING = QQ(2) ** -270  # a relative difference of long floats that is no more than their rounding
 
 
-def label_product(graph: Weights, cycle: Sequence[int]) -> Any:
-    """Return the product of the labels along ``cycle``; a missing edge counts as 0."""
-    return prod(graph.out[i].get(j, graph.domain(0)) for i, j in steps_of(cycle))
-
-
 class Flows:
     """
     The fluxes of a graph with exact labels and one steady state, which has sum 1, or 1 at ``star``.
 
     A net flux is a difference, which floats would lose near equilibrium. So the arithmetic is exact unless the graph
-    is large and the user gave floats, as ``inexact`` says.
+    is large and the user gave floats, as ``inexact`` says. A product has the sizes of its factors in ``shape``.
     """
 
-    def __init__(self, graph: Weights, names: Sequence[Any], star: int | None, inexact: bool) -> None:
+    def __init__(
+        self, graph: Weights, names: Sequence[Any], star: int | None, inexact: bool, shape: Sequence[int] = ()
+    ) -> None:
         (component,) = resting_places(graph, names, star, "Ask the subgraph() of one of them.")
         # All that stays at steady state is in the terminal component.
         self.graph = graph.restricted(component)
         self.place = {v: k for k, v in enumerate(component)}
         self.star = None if star is None else self.place[star]
+        self.shape = shape if len(component) == len(graph) else ()
         self.zero = graph.domain(0)
         self.rounds = inexact and graph.domain is QQ and len(component) > _EXACT_VERTICES
+
+    @cached_property
+    def _parts(self) -> list[tuple[Flows, dict[int, int]]]:
+        """The systems that meet only at ``*``, with the places of their vertices. No formula of one holds another's."""
+        if self.star is None or not self.graph.symbolic:
+            return []
+        star = self.star
+        apart = [[] if i == star else [j for j in row if j != star] for i, row in enumerate(self.graph.out)]
+        groups = [[*group, star] for group in connected_components(apart) if group != [star]]
+        return [
+            (Flows(self.graph.restricted(group), group, len(group) - 1, False), {v: k for k, v in enumerate(group)})
+            for group in (groups if len(groups) > 1 else [])
+        ]
+
+    def _part_with(self, vertices: Sequence[int]) -> tuple[Flows, list[int]] | None:
+        holding = ((flows, place) for flows, place in self._parts if all(v in place for v in vertices))
+        return next(((flows, [place[v] for v in vertices]) for flows, place in holding), None)
 
     def _converted(self, kind: Any) -> list[dict[int, Any]]:
         return [{j: kind(x) for j, x in row.items()} for row in self.graph.out]
@@ -64,7 +79,7 @@ class Flows:
     @cached_property
     def _kernel(self) -> tuple[list[Any], Any]:
         if not self.rounds:
-            kernel = kernel_vector(self.graph)
+            kernel = product_kernel(self.graph, self.shape) or kernel_vector(self.graph)
         elif reduction_steps(self.graph.out, 0, _LONG_STEPS) is not None:
             kernel = reduce_in_field(self._converted(_LONG), 0, _LONG.one())[0]
         else:
@@ -84,7 +99,10 @@ class Flows:
         return self._kernel[0][i] * self.graph.out[i].get(j, self.zero)
 
     def refuse_too_many(self, fluxes: int) -> None:
-        if self.graph.symbolic and fluxes * (terms := self._kernel[1].number_of_terms()) > _TERMS:
+        if self._parts:
+            for flows, place in self._parts:
+                flows.refuse_too_many(fluxes * len(place) // len(self.graph))
+        elif self.graph.symbolic and fluxes * (terms := self._kernel[1].number_of_terms()) > _TERMS:
             raise TooLargeError(
                 f"there would be {fluxes:,} formulas of about {terms:,} terms. Ask for one flux, or give values."
             )
@@ -93,13 +111,18 @@ class Flows:
         if source not in self.place or target not in self.place:
             return self.zero
         i, j = self.place[source], self.place[target]
+        if part := self._part_with([i, j]):
+            return part[0].edge(part[1][0], part[1][1], net)
         return fraction(self._net(i, j) if net else self._carried(i, j), self._kernel[1])
 
     def cycle(self, cycle: Sequence[int], net: bool = True) -> Any:
         if not all(v in self.place for v in cycle):
             return self.zero
         graph, cycle = self.graph, [self.place[v] for v in cycle]
-        drive = label_product(graph, cycle) - (label_product(graph, cycle[::-1]) if net else self.zero)
+        if part := self._part_with(cycle):
+            return part[0].cycle(part[1], net)
+        along, against = labels_along(graph, cycle), labels_along(graph, cycle[::-1]) if net else [self.zero]
+        drive = quotient(along, formulas=len(graph)) - quotient(against, formulas=len(graph))
         if not drive:
             return self.zero
         shrunk = self._for_trees.contracted(cycle)

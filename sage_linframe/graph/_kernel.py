@@ -10,18 +10,19 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from .._sage import QQ, prod
+from .._sage import QQ
 from ..algebra._convert import rounded
-from ..algebra._fractions import common_denominator, fraction, fractions, total
+from ..algebra._fractions import common_denominator, fraction, fractions, product, quotient, total
 from ._balance import path_products
 from ._cancel import cancelled
 from ._factors import prime_pieces
 from ._polynomials import polynomial_tree_sums
 from ._reduction import reduce_exactly, reduce_in_floats
-from ._structure import terminal_components
+from ._structure import blocks_from, terminal_components
 from ._weights import Weights
 
 _SHORT = 3_000  # terms of a denominator: up to this, any gcd is quick
+_FEW_VERTICES = 5  # up to this, finding the cut vertices takes longer than it saves
 
 
 def _cleared(graph: Weights) -> tuple[Weights, list[Any]]:
@@ -42,8 +43,10 @@ def wide_tree_sums(graph: Weights, roots: Sequence[int]) -> list[Any]:
     sums = []
     if live and graph.symbolic:
         cleared, scales = _cleared(graph)
+        denominators = [scale for scale in scales if not scale.is_one()]
+        scale = quotient(denominators, formulas=len(live)) if denominators else None
         sums = polynomial_tree_sums(cleared, live)
-        if not (scale := prod(scales)).is_one():
+        if scale is not None:
             sums = [fraction(x * scales[root], scale) for root, x in zip(live, sums)]
     elif live:
         kernel, scale = (reduce_exactly if graph.domain is QQ else reduce_in_floats)(graph.out, live[0])
@@ -94,6 +97,15 @@ def kernel_vector(graph: Weights) -> list[Any]:
     return _without_trees(graph) or _by_trees(*_cleared(graph))
 
 
+def _by_blocks(graph: Weights, reference: int, blocks: Sequence[Sequence[int]]) -> dict[int, Any]:
+    """No net flux passes a cut vertex, so each block has its own steady state, scaled to the amount at its first."""
+    state = {reference: graph.domain.one()}
+    for block in blocks:
+        amounts = stationary(graph.restricted(block), 0)
+        state |= {v: product(state[block[0]], x, len(graph)) for v, x in zip(block[1:], amounts[1:])}
+    return state
+
+
 def stationary(
     graph: Weights, reference: int | None = None, groups: Sequence[Sequence[int]] | None = None
 ) -> list[Any]:
@@ -102,9 +114,25 @@ def stationary(
 
     With ``groups`` of vertices, return just the total amount in each.
     """
+    return [finished(graph, x) for x in wide_stationary(graph, reference, groups)]
+
+
+def wide_stationary(
+    graph: Weights, reference: int | None = None, groups: Sequence[Sequence[int]] | None = None
+) -> list[Any]:
+    """Return :func:`stationary`, with Sage reals for floats."""
     base = range(len(graph)) if reference is None else [reference]
     groups = [[v] for v in range(len(graph))] if groups is None else groups
-    kernel = _without_trees(graph, clear=reference is None or any(len(group) > 1 for group in groups))
+    sums = reference is None or any(len(group) > 1 for group in groups)
+    kernel = _without_trees(graph, clear=sums)
+    if (
+        kernel is None
+        and not sums
+        and len(graph) > _FEW_VERTICES
+        and len(blocks := blocks_from(graph.out, base[0])) > 1
+    ):
+        state = _by_blocks(graph, base[0], blocks)
+        return [state[group[0]] if group else graph.domain.zero() for group in groups]
     if kernel is None:
         cleared, scales = _cleared(graph)
         kernel = _by_trees(cleared, scales)
@@ -113,4 +141,4 @@ def stationary(
             likely = [polynomial_tree_sums(x, [len(x) - 1])[0] for x in factors] if len(factors) > 1 else []
             return cancelled(cleared, scales, kernel, groups, base, likely)
     amounts = (total((kernel[v] for v in group), graph.domain(0)) for group in groups)
-    return [finished(graph, x) for x in fractions(amounts, total(kernel[v] for v in base))]
+    return fractions(amounts, total(kernel[v] for v in base))

@@ -57,8 +57,6 @@ class KineticGraph(GraphEquilibrium, GraphFluxes, GraphTimes, GraphPictures):
         k1*S/(k1*S + k2 + kcat)
     """
 
-    _shape: tuple[int, ...] = ()  # the sizes of the factors, if this is a product
-
     def __init__(
         self,
         edges: Any,

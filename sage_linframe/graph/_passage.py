@@ -56,7 +56,7 @@ def passage_moment(graph: Weights, names: Sequence[Any], source: int, targets: C
         if graph.symbolic:
             feed = dict(enumerate(times))
         else:
-            # Numbers are fed in with sum 1, which keeps floats in range.
+            # Numbers are fed in with sum 1. For floats they stay Sage reals: a share may be too small for a float.
             above.append(size)
-            feed = {v: share for v, x in enumerate(times) if (share := finished(graph, x / size))}
+            feed = {v: x / size for v, x in enumerate(times)}
     return finished(graph, fraction(prod(above) * size if graph.symbolic else prod(above), prod(below)))

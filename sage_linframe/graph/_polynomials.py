@@ -9,10 +9,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import Any
 
 from .._sage import RR, ZZ, PolynomialRing, lcm, prod
-from ..algebra._fractions import coefficient_sign
+from ..algebra._fractions import coefficient_sign, times
 from ..algebra._ideals import moved
 from ..algebra._symbols import engine_ring
 from ..errors import TooLargeError
@@ -118,7 +119,7 @@ def _by_pieces(graph: Weights, roots: Sequence[int]) -> dict[int, Any]:
                 if key not in known:
                     (known[key],) = polynomial_tree_sums(piece, [len(piece) - 1])
             # Small factors first, so that the large product is made once.
-            found[root] = math.prod(sorted((known[key] for key in keys), key=lambda x: x.number_of_terms()))
+            found[root] = reduce(times, sorted((known[key] for key in keys), key=lambda x: x.number_of_terms()))
     return found
 
 

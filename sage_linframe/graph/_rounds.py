@@ -131,9 +131,9 @@ class Reduction:
         self.rest = np.sort(alive)
         self.rest_edges = np.searchsorted(self.rest, sources), np.searchsorted(self.rest, targets)
 
-    def __call__(self, floats: Any) -> tuple[Wide, Wide]:
+    def __call__(self, given: Wide) -> tuple[Wide, Wide]:
         """Return, for positive rates in the order of the edges, a kernel vector and the factors that make it ρ."""
-        rates = Wide.of(floats).sums(self.merged, self.edges)
+        rates = given.sums(self.merged, self.edges)
         pivots, shares = [], []
         for step in self.rounds:
             pivots.append(rates[step.leaving].sums(step.leaving_owner, len(step.removed)))
@@ -148,12 +148,12 @@ class Reduction:
 
     def stationary(self, floats: Any, reference: int | None) -> list[Any]:
         """Return the steady state, with sum 1 or with 1 at ``reference``."""
-        kernel = self(floats)[0]
+        kernel = self(Wide.of(floats))[0]
         return (kernel / (kernel.sum() if reference is None else kernel[reference])).numbers()
 
 
 def reduce_on_arrays(out: Sequence[Mapping[int, float]], last: int) -> tuple[list[Any], Any]:
     """Return the kernel vector that is 1 at ``last``, and ρ there, as Sage reals. The graph is strongly connected."""
     plan = Reduction(len(out), np.repeat(np.arange(len(out)), list(map(len, out))), [j for row in out for j in row])
-    kernel, pivots = plan(np.array([x for row in out for x in row.values()]))
+    kernel, pivots = plan(Wide.listed([x for row in out for x in row.values()]))
     return (kernel / kernel[last]).reals(), Wide.joined([pivots, kernel[[last]]]).product()

@@ -6,16 +6,16 @@ Synthesis and degradation are edges from and to one more vertex, ``*``, whose am
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Mapping, Sequence
-from itertools import product
 from typing import Any
 
-from .._sage import prod
+from .._sage import RR
 from .._text import listing, shorten
-from ..algebra._fractions import fraction, total
+from ..algebra._fractions import product, total
 from ..errors import NotApplicableError
-from ._kernel import stationary, tree_sums
-from ._structure import reachable, terminal_components
+from ._kernel import finished, kernel_vector, stationary, tree_sums, wide_stationary
+from ._structure import is_strongly_connected, nearest_dominators, reachable, terminal_components
 from ._weights import Weights, weights_of
 
 
@@ -26,6 +26,24 @@ def kernel_basis(graph: Weights) -> list[list[Any]]:
         sums = dict(zip(component, tree_sums(graph.restricted(component), range(len(component)))))
         basis.append([sums.get(v, graph.domain(0)) for v in range(len(graph))])
     return basis
+
+
+def _deciding(graph: Weights, image: Mapping[int, int]) -> dict[int, int]:
+    """
+    Extend ``image``, which takes each trap to its first vertex, by the last vertex that all paths to a trap must pass.
+
+    What happens on the way there has no part in where the system ends, and would only swell the formulas.
+    """
+    end = len(graph)
+    out = [[end if image[v] == v else image[v]] if v in image else list(row) for v, row in enumerate(graph.out)]
+    above = nearest_dominators([*out, []], end)
+    last: dict[int, int] = {}
+    for v in above:
+        path = [v]
+        while path[-1] not in last and above[path[-1]] != end:
+            path.append(above[path[-1]])
+        last |= dict.fromkeys(path, last.get(path[-1], path[-1]))
+    return {v: u for v, u in last.items() if v != u or v in image}
 
 
 def absorbed(graph: Weights, traps: Sequence[Sequence[int]], amounts: Mapping[int, Any]) -> list[Any]:
@@ -39,6 +57,7 @@ def absorbed(graph: Weights, traps: Sequence[Sequence[int]], amounts: Mapping[in
         return [total(amounts.values(), graph.domain(0))]
     source = len(graph)
     image = {v: trap[0] for trap in traps for v in trap}
+    image = _deciding(graph, image) if graph.symbolic else image
     edges = [(i, image.get(j, j), x) for i, row in enumerate(graph.out) if i not in image for j, x in row.items()]
     edges += [(source, image.get(v, v), x) for v, x in amounts.items()]
     edges += [(trap[0], source, graph.domain(1)) for trap in traps]
@@ -65,6 +84,11 @@ def resting_places(graph: Weights, names: Sequence[Any], star: int | None, advic
             f"the steady state is not unique: the graph has {len(terminal)} terminal components, {groups}. " + advice
         )
     return terminal
+
+
+def _scaled(graph: Weights, amount: Any, share: Any) -> Any:
+    # A Sage real times a float would be a float, and could leave their range.
+    return finished(graph, product(amount, RR(share) if graph.domain is float else share))
 
 
 def _empty(reference: Any) -> NotApplicableError:
@@ -99,24 +123,37 @@ def steady_state(
         elif share is None:
             part = stationary(graph.restricted(component))
         else:
-            part = [fraction(x * share) for x in stationary(graph.restricted(component))] if share else []
+            part = wide_stationary(graph.restricted(component)) if share else []
+            part = [_scaled(graph, x, share) for x in part]
         for v, x in zip(component, part):
             state[v] = x
     return state
 
 
-def product_state(graph: Weights, shape: Sequence[int], reference: int | None) -> list[Any] | None:
-    """
-    Return the steady state of a product of graphs of the sizes ``shape``: the product of theirs.
+def _factors(graph: Weights, shape: Sequence[int]) -> list[tuple[Weights, int]]:
+    """The factors of a product of graphs of the sizes ``shape``, with their strides, if all are strongly connected."""
+    strides = [math.prod(shape[k + 1 :]) for k in range(len(shape))]
+    factors = [(graph.restricted(range(0, size * stride, stride)), stride) for size, stride in zip(shape, strides)]
+    return factors if all(is_strongly_connected(factor.out) for factor, _ in factors) else []
 
-    Return ``None`` unless each factor is strongly connected.
-    """
-    states = []
-    stride = len(graph)
-    for size in shape:
-        stride //= size
-        factor = graph.restricted(range(0, size * stride, stride))
-        if len(terminal_components(factor.out)[0]) < size:
-            return None
-        states.append(stationary(factor, None if reference is None else reference // stride % size))
-    return [fraction(prod(xs)) for xs in product(*states)]
+
+def _outer(vectors: Sequence[Sequence[Any]]) -> list[Any]:
+    result, size = list(vectors[0]), math.prod(map(len, vectors))
+    for vector in vectors[1:]:
+        result = [product(x, y, size) for x in result for y in vector]
+    return result
+
+
+def product_kernel(graph: Weights, shape: Sequence[int]) -> list[Any] | None:
+    """Return a kernel vector of a product of graphs of the sizes ``shape``, if each is strongly connected."""
+    factors = _factors(graph, shape)
+    return _outer([kernel_vector(factor) for factor, _ in factors]) if factors else None
+
+
+def product_state(graph: Weights, shape: Sequence[int], reference: int | None) -> list[Any] | None:
+    """Return the steady state of such a product, which is the product of theirs."""
+    states = [
+        wide_stationary(factor, None if reference is None else reference // stride % len(factor))
+        for factor, stride in _factors(graph, shape)
+    ]
+    return [finished(graph, x) for x in _outer(states)] if states else None

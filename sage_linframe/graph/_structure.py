@@ -83,6 +83,16 @@ def nearest_dominators(out: Successors, root: int) -> dict[int, int]:
     return {v: u for v, u in nearest.items() if v != root}
 
 
+def blocks_from(out: Successors, start: int) -> list[list[int]]:
+    """Return the pieces that cut vertices leave of a connected graph, outwards from ``start``, nearest vertex first."""
+    import networkx
+
+    graph = as_networkx(out, directed=False)
+    distance = networkx.single_source_shortest_path_length(graph, start)
+    blocks = (sorted(block, key=distance.__getitem__) for block in _in_order(networkx.biconnected_components(graph)))
+    return sorted(blocks, key=lambda block: distance[block[0]])
+
+
 def narrow_order(out: Successors) -> list[int]:
     """
     Return the vertices in reverse Cuthill–McKee order, in which few edges cross any cut.

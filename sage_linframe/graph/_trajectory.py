@@ -21,6 +21,7 @@ from ._weights import Weights
 
 _SQUARED_VERTICES = 4_000
 _WORK = 2e11  # products of an entry of L and an amount, on a larger graph
+_FEW_STEPS = 10_000  # each adds a rounding, so a graph that can be squared takes no more than these
 _STRIDE = 100  # q·h for each series there
 
 
@@ -62,9 +63,20 @@ def _by_squaring(shifted: Any, start: Any, times: Any, step: float) -> Any:
     return states
 
 
+def _stepping_work(shifted: Any, times: Any, step: float) -> float:
+    return (3 * float(times.max(initial=0)) / step + 30 * len(times)) * (shifted.nnz + 5 * shifted.shape[0] + 10_000)
+
+
+def _squares(shifted: Any, times: Any, step: float) -> bool:
+    """Whether squaring is the better method: it costs the cube of the size, however early the times."""
+    size, steps = shifted.shape[0], float(times.max(initial=0)) / step
+    work = 30 * size * (shifted.nnz + 5 * size) + math.log2(2 + steps) * size**3 / 10
+    return size <= _SQUARED_VERTICES + 2 and (steps > _FEW_STEPS or work < _stepping_work(shifted, times, step))
+
+
 def _by_steps(shifted: Any, start: Any, times: Any, step: float) -> Any:
-    """For a graph too large for dense matrices. The work grows with the fastest rate times the last time."""
-    if (3 * times.max(initial=0) / step + 30 * len(times)) * (shifted.nnz + 5 * len(start)) > _WORK:
+    """For a large graph. The work grows with the fastest rate times the last time."""
+    if _stepping_work(shifted, times, step) > _WORK:
         raise TooLargeError(
             f"with over {_SQUARED_VERTICES:,} vertices the work grows with the fastest rate times the last time, here "
             f"about {times.max() / step:.1g}. Ask for earlier times, or use steady_state() for the limit."
@@ -94,5 +106,6 @@ def trajectory(graph: Weights, star: int | None, amounts: dict[int, Any], times:
     start = np.zeros(size + 2)
     start[[*amounts, -1]] = [*amounts.values(), 1]
     with np.errstate(under="ignore"):
-        states = (_by_squaring if size <= _SQUARED_VERTICES else _by_steps)(shifted, start, times.ravel(), step)
+        method = _by_squaring if _squares(shifted, times.ravel(), step) else _by_steps
+        states = method(shifted, start, times.ravel(), step)
     return states[:size].reshape(size, *times.shape)

@@ -45,6 +45,15 @@ class Wide:
         return Wide.of(np.float64(int(sign * mantissa)), int(exponent))
 
     @staticmethod
+    def listed(numbers: Sequence[Any]) -> Wide:
+        """Return positive floats and Sage reals, which may lie outside the range of floats."""
+        floats = np.fromiter(numbers, float, len(numbers))
+        wide = Wide.of(floats)
+        for k in np.flatnonzero((floats < np.finfo(float).tiny) | np.isinf(floats)).tolist():
+            wide[k] = Wide.number(numbers[k])
+        return wide
+
+    @staticmethod
     def joined(parts: Sequence[Wide]) -> Wide:
         return Wide(np.concatenate([x.mantissa for x in parts]), np.concatenate([x.exponent for x in parts]))
 
