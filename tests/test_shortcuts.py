@@ -9,7 +9,7 @@ from graph_examples import LABELS, both_ways, digraphs, generic, rho_by_minor
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sage_linframe import KineticGraph, TooLargeError
+from sage_linframe import KineticGraph, ModelError, NotApplicableError, TooLargeError
 from sage_linframe._sage import RR, prod
 from sage_linframe.algebra import _fractions
 from sage_linframe.algebra._fractions import fraction, parts, quotient
@@ -101,3 +101,18 @@ def test_a_product_in_steps(monkeypatch):
     a, b, c = KineticGraph([(0, 1, "a + b + c")]).ring().gens()
     monkeypatch.setattr(_fractions, "_AT_ONCE", 50)
     assert _fractions.times((a + b - c) ** 4, (a + b - c) ** 5) == (a + b - c) ** 9
+
+
+def test_what_was_degraded_may_overflow_but_what_remains_may_not():
+    graph = KineticGraph([], synthesis={"A": "s"}, degradation={"A": "d"})
+    assert graph.trajectory({"s": 1e150, "d": 1e-150}, {}, [1e200])["A"][0] == pytest.approx(1e300, rel=1e-13)
+    with pytest.raises(ModelError, match="range of floats"):
+        graph.trajectory({"s": 1e150, "d": 0}, {}, [1e200])
+    with pytest.raises(ModelError, match="add up"):
+        KineticGraph([(1, 2, 1e308), (1, 2, 1e308), (2, 1, 1)]).steady_state()
+
+
+@pytest.mark.parametrize("export", [KineticGraph.to_networkx, KineticGraph.to_digraph])
+def test_none_is_a_vertex_that_other_libraries_cannot_hold(export):
+    with pytest.raises(NotApplicableError, match="None as a vertex"):
+        export(KineticGraph([(None, 1, "a"), (1, None, "b")]))

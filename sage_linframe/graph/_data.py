@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -118,6 +119,8 @@ class GraphData(Model):
         """The graph at ``point``, which may belong to a model with more symbols than this graph has."""
         floats = self._float_rates(point)
         rates = [edge_rate(edge, point.rate) for edge in self._channels] if floats is None else floats.tolist()
+        if point.domain is float and math.isinf(sum(rates)):
+            raise ModelError("the rates add up to more than a float can hold. Give the values as text.")
         return weights_of(len(self._vertices), zip(*self._ends, rates), point.domain)
 
     def _planned_state(self, point: Point, reference: int | None) -> list[Any] | None:

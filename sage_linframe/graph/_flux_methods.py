@@ -46,7 +46,8 @@ class GraphFluxes(GraphData):
             raise ModelError(f"{shown} is not a cycle: a cycle has two or more vertices, and passes each once.")
         gaps = [next((s for s in steps_of(way) if s not in closed._labels), None) for way in (path, path[::-1])]
         if all(gaps):
-            missing = " and no edge ".join(" -> ".join(shorten(closed._vertices[v]) for v in g or ()) for g in gaps)
+            arrows = (" -> ".join(shorten(closed._vertices[v]) for v in gap or ()) for gap in dict.fromkeys(gaps))
+            missing = " and no edge ".join(arrows)
             raise ModelError(f"{shown} is not a cycle in either direction: there is no edge {missing}.")
         return path
 

@@ -453,7 +453,7 @@ class KineticGraph(GraphEquilibrium, GraphFluxes, GraphTimes, GraphPictures):
         import networkx
 
         graph = networkx.DiGraph()
-        graph.add_nodes_from(self._vertices)
+        graph.add_nodes_from(self._exported_vertices("networkx"))
         graph.add_weighted_edges_from(self.edges(), weight="label")
         return graph
 
@@ -467,7 +467,13 @@ class KineticGraph(GraphEquilibrium, GraphFluxes, GraphTimes, GraphPictures):
             sage: KineticGraph([("C", "O", "a")]).to_digraph().edge_label("C", "O")
             a
         """
-        return load("graphs.digraph", "DiGraph")([self.vertices(), self.edges()], format="vertices_and_edges")
+        vertices = self._exported_vertices("Sage")
+        return load("graphs.digraph", "DiGraph")([vertices, self.edges()], format="vertices_and_edges")
+
+    def _exported_vertices(self, library: str) -> list[Vertex]:
+        if None in self._index:
+            raise NotApplicableError(f"a {library} graph cannot have None as a vertex. Give that vertex another name.")
+        return self.vertices()
 
     # Manners
 

@@ -23,6 +23,7 @@ _SQUARED_VERTICES = 4_000
 _WORK = 2e11  # products of an entry of L and an amount, on a larger graph
 _FEW_STEPS = 10_000  # each adds a rounding, so a graph that can be squared takes no more than these
 _STRIDE = 100  # q·h for each series there
+_OUT_OF_RANGE = "an amount or a rate of change leaves the range of floats. Use other units."
 
 
 def read_times(times: Any) -> Any:
@@ -57,7 +58,7 @@ def _by_squaring(shifted: Any, start: Any, times: Any, step: float) -> Any:
         else:
             power, step = power @ power, 2 * step
         power[:, :-1] /= power[:, :-1].sum(axis=0)
-        power[-1, -1] = 1
+        power[-2:, -1] = 0, 1  # nothing needs the total that was made and degraded, and it could overflow
         chosen = np.fmod(times, 2 * step) >= step
         states[:, chosen] = power @ states[:, chosen]
     return states
@@ -99,13 +100,17 @@ def trajectory(graph: Weights, star: int | None, amounts: dict[int, Any], times:
     rates = np.array([x for row in graph.out for x in row.values()], float)
     leaving = np.bincount(sources, rates, size + 2).astype(float)
     leaving[-1] = 0
+    if np.isinf(leaving).any():
+        raise ModelError(_OUT_OF_RANGE)
     # A power of two, so that each time splits into steps with no rounding.
     step = math.ldexp(1, min(-math.frexp(leaving.max())[1], 500))
-    shifted = scipy.sparse.csr_matrix((rates * step, (targets, sources)), (size + 2, size + 2))
-    shifted += scipy.sparse.diags(1 - leaving * step)
     start = np.zeros(size + 2)
     start[[*amounts, -1]] = [*amounts.values(), 1]
-    with np.errstate(under="ignore"):
+    with np.errstate(all="ignore"):
+        shifted = scipy.sparse.csr_matrix((rates * step, (targets, sources)), (size + 2, size + 2))
+        shifted += scipy.sparse.diags(1 - leaving * step)
         method = _by_squaring if _squares(shifted, times.ravel(), step) else _by_steps
         states = method(shifted, start, times.ravel(), step)
+    if not np.isfinite(states[:size]).all():
+        raise ModelError(_OUT_OF_RANGE)
     return states[:size].reshape(size, *times.shape)
