@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from .._sage import QQ, RR, RealField
@@ -122,7 +122,8 @@ class Flows:
         if part := self._part_with(cycle):
             return part[0].cycle(part[1], net)
         along, against = labels_along(graph, cycle), labels_along(graph, cycle[::-1]) if net else [self.zero]
-        drive = quotient(along, formulas=len(graph)) - quotient(against, formulas=len(graph))
+        multiplied: Any = partial(quotient, formulas=len(graph)) if graph.symbolic else math.prod
+        drive = multiplied(along) - multiplied(against)
         if not drive:
             return self.zero
         shrunk = self._for_trees.contracted(cycle)
