@@ -13,6 +13,7 @@ $(BIN)/uv:
 # One stamp for each extra of pyproject.toml.
 $(VENV)/.extra-%: pyproject.toml | $(BIN)/uv
 	$(INSTALL) --editable ".[sage,$*]"
+	$(BIN)/python -m compileall -q sage_linframe
 	touch $@
 
 demo: $(VENV)/.extra-sage

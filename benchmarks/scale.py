@@ -40,8 +40,16 @@ def _circuit():
     edges = edge_list(networkx.hypercube_graph(4))
     values = _floats(edges, 0, 100_000)
     circuit, system = graph_of(edges).circuit(), _linear_system(edges, values, [100_000])
-    ours = measure(circuit, lambda: _second_call(circuit, [values], [values]), repeat=7, keep=lambda x: x[5])
-    theirs = measure(np.linalg.solve, lambda: _second_call(np.linalg.solve, system, system), keep=lambda x: x[:, 5, 0])
+    solve = np.linalg.solve
+    # The two take turns, since the speed of a shared machine drifts by more than the margin here.
+    rounds = [
+        (
+            measure(circuit, lambda: _second_call(circuit, [values], [values]), repeat=1, keep=lambda x: x[5]),
+            measure(solve, lambda: _second_call(solve, system, system), repeat=1, keep=lambda x: x[:, 5, 0]),
+        )
+        for _ in range(7)
+    ]
+    ours, theirs = (min(costs, key=lambda cost: cost.seconds) for costs in zip(*rounds))
     assert np.allclose(ours.kept, theirs.kept, rtol=1e-9, atol=0)
     return faster("100,000 parameter sets, 4-cube, by circuit", ours, "numpy.linalg.solve", theirs, 8)
 

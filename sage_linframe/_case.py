@@ -9,6 +9,7 @@ from typing import Any
 
 from ._text import listing, shorten, unknown
 from .algebra._convert import as_number
+from .algebra._values import checked_concentrations
 from .crn import ReactionNetwork
 from .errors import LinframeError, ModelError
 from .graph import KineticGraph
@@ -101,9 +102,7 @@ class Case:
         graph = self.graph
         if self.values != graph.values():
             KineticGraph(graph._channels, graph.vertices(), graph._synthesis, graph._degradation, self.values)
-        for name, amount in self.initial.items():
-            if amount < 0:
-                raise ModelError(f"the initial amount of {shorten(name)} is {amount}, which is negative.")
+        checked_concentrations(self.initial, self.initial)
         if complete and self.free:
             raise ModelError(f"there is no value for {listing(self.free, 30)}. Give each with --set NAME=VALUE.")
         if complete and self.is_network and not self.initial and (laws := self.model.conservation_laws()):

@@ -13,7 +13,7 @@ _GREEK_WORDS = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi "
     "omega Gamma Delta Theta Lambda Xi Sigma Upsilon Phi Psi Omega"
 )
-_GREEK = frozenset(_GREEK_WORDS.split())
+GREEK = frozenset(_GREEK_WORDS.split())
 _LOWERED = str.maketrans("₀₁₂₃₄₅₆₇₈₉₊₋", "0123456789+-")
 
 # Each form is understood by LaTeX, MathJax and matplotlib alike.
@@ -46,7 +46,7 @@ def _escaped(character: str) -> str:
         return _ESCAPES[character]
     if not character.isprintable():
         return r"\ "
-    if not character.isascii() and (word := greek_word(character)) in _GREEK:
+    if not character.isascii() and (word := greek_word(character)) in GREEK:
         return f"{{\\{word}}}"
     if "₀" <= character <= "₉":
         return f"{{}}_{{{unicodedata.digit(character)}}}"
@@ -58,25 +58,27 @@ def latex_text(text: object) -> str:
     return r"\mathrm{" + "".join(map(_escaped, str(text))) + "}"
 
 
-def latex_symbol(name: str) -> str:
-    """Return LaTeX for the name of a constant: ``k1``, ``k_on``, ``kcat`` and ``alpha2`` get subscripts."""
+def symbol_parts(name: str) -> tuple[str, str] | None:
+    """Return the stem and the subscript of a name such as ``k1``, ``k_on``, ``kcat`` or ``α2``, if it is one."""
     found = re.fullmatch(r"([^\W\d_]+?)(?:_(.+)|([\d+-].*))?", name.translate(_LOWERED))
     if not found:
-        return latex_text(name)
+        return None
     stem, subscript = found[1], found[2] or found[3] or ""
     if len(stem) == 1:
         stem = greek_word(stem) or stem
-    if stem in _GREEK:
-        head = "\\" + stem
-    elif len(stem) == 1:
-        head = stem
     elif stem[0] in "kKV" and len(stem) <= 4:
-        head, subscript = stem[0], stem[1:] + ("," if found[2] else "") + subscript
-    else:
-        head = latex_text(stem)
+        stem, subscript = stem[0], stem[1:] + ("," if found[2] else "") + subscript
+    return stem, re.sub(r"(?<=[^\W_])_(?=[^\W_])", ",", subscript)
+
+
+def latex_symbol(name: str) -> str:
+    """Return LaTeX for the name of a constant."""
+    if (found := symbol_parts(name)) is None:
+        return latex_text(name)
+    stem, subscript = found
+    head = "\\" + stem if stem in GREEK else stem if len(stem) == 1 else latex_text(stem)
     if not subscript:
         return head
-    subscript = re.sub(r"(?<=[^\W_])_(?=[^\W_])", ",", subscript)
     return f"{head}_{{{subscript if subscript.isascii() and subscript.isdigit() else latex_text(subscript)}}}"
 
 

@@ -80,6 +80,12 @@ def test_a_long_formula_is_its_size_and_a_slow_section_is_stopped(tmp_path):
     ]
 
 
+def test_a_failing_cycle_too_long_to_expand(tmp_path):
+    rows = "".join(f"v{i},v{(i + 1) % 24},a{i}+b{i}\nv{(i + 1) % 24},v{i},1\n" for i in range(24))
+    found = report(written(tmp_path, "source,target,label\n" + rows, "ring.csv"), "--sections", "balance")
+    assert found["balance"]["detailed_balance"]["reason"].startswith("the cycle v0 -> v1")
+
+
 def test_ignored_kinetics_are_declared(tmp_path):
     path = written(tmp_path, "J1: S -> P; V*S/(K + S)\nV = 1; K = 2; S = 1; P = 0\n", "model.ant")
     assert_refused(linframe("analyze", path), "model.ant", "J1", "--kinetics ignore")
@@ -103,6 +109,7 @@ def test_convert_keeps_the_model_and_takes_new_numbers(tmp_path):
         ("m.txt", "A -> B : kon\nkin = 1", [], ["m.txt, line 2", "'kon'"]),
         ("m.txt", "A -> B : -2", [], ["m.txt, line 1", "negative"]),
         ("m.csv", "source,target,label\nA,B,k*[A]", [], ["m.csv, line 2", "vertex"]),
+        ("m.csv", ",A,B\nA,0,2\nB,1,-5", [], ["m.csv, line 3", "diagonal"]),
         ("m.xml", "<sbml><model", [], ["m.xml"]),
         ("m.txt", "A -> B : k", ["--set", "k=-1"], ["m.txt, line 1", "negative"]),
         ("m.txt", "A -> B : k", ["--set", "K=1"], ["--set K=1", "'k'"]),

@@ -60,7 +60,7 @@ def test_limit_from_amounts_is_that_of_the_ode(shape, data):
     graph = generic(shape[1], shape[0])
     values = {name: data.draw(st.integers(1, 3)) for name in graph.symbols()}
     amounts = [data.draw(st.integers(0, 4)) for _ in graph.vertices()]
-    limit = expm(np.array(graph.laplacian(values), dtype=float) * 5000) @ amounts
+    limit = np.linalg.matrix_power(expm(np.array(graph.laplacian(values), dtype=float)), 5000) @ amounts
     state = graph.steady_state(values, initial=dict(enumerate(amounts)))
     assert [float(x) for x in state.values()] == pytest.approx(limit, abs=1e-7)
     formulas = graph.steady_state(initial=dict(enumerate(amounts)))
@@ -115,6 +115,18 @@ def test_product_formula(first, second):
     values = {name: k + 1 for k, name in enumerate(product.symbols())}
     assert product.steady_state(values) == plain.steady_state(values)
     assert product.steady_state(values, reference=(1, 1)) == plain.steady_state(values, reference=(1, 1))
+
+
+@given(digraphs(6))
+def test_components_and_their_acyclic_graph(shape):
+    graph = generic(shape[1], shape[0])
+    reach = np.linalg.matrix_power(networkx.to_numpy_array(graph.to_networkx(), weight=None) + np.eye(shape[0]), 6) > 0
+    components = {tuple(np.flatnonzero(row)) for row in reach & reach.T}
+    condensed = graph.condensation()
+    assert set(condensed.vertices()) == set(map(tuple, graph.components())) == components
+    assert {(u, v) for u, v, _ in condensed.edges()} == {
+        (u, v) for u in components for v in components if u != v and any(i in u and j in v for i, j in shape[1])
+    }
 
 
 def test_a_zero_value_removes_the_edge():

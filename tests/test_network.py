@@ -68,6 +68,14 @@ def test_moieties_do_not_depend_on_the_order_of_species():
     assert sorted(map(sorted, network.conservation_laws())) == [["E", "ES"], ["ES", "P", "S"]]
 
 
+def test_the_steady_state_ideal_lies_in_the_species_and_the_symbols_left():
+    network = ReactionNetwork("2 A <-> B : a, b/c")
+    a, b, c, A, B = network.ring().gens()
+    assert network.steady_state_ideal() == network.ring().ideal(a * c * A**2 - b * B)
+    A, B, a = PolynomialRing(QQ, 3, "A, B, a").gens()
+    assert network.steady_state_ideal({"b": 1, "c": 2}) == A.parent().ideal(2 * a * A**2 - B)
+
+
 def test_volumes_change_the_odes_and_the_laws():
     network = ReactionNetwork(["A -> B : 6", "volume(A) = 2", "volume(B) = 3"])
     assert network.rates_of_change({"A": 1, "B": 0}) == {"A": -3, "B": 2}

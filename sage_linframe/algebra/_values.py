@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from functools import cached_property
 from itertools import filterfalse
 from typing import Any
@@ -52,6 +52,14 @@ def read_values(symbols: Symbols, values: Values | None, kind: str = "symbol") -
         if name in numbers and exact(numbers[name]) != exact(number):
             raise ModelError(f"{shorten(name)} has two values, {numbers[name]} and {number}.")
         numbers[name] = number
+    return numbers
+
+
+def checked_concentrations(numbers: dict[str, Any], concentrations: Container[str]) -> dict[str, Any]:
+    """Return ``numbers``, and refuse a negative one for any of ``concentrations``."""
+    for name, number in numbers.items():
+        if number < 0 and name in concentrations:
+            raise ModelError(f"the concentration of {shorten(name)} is {number}, which is negative.")
     return numbers
 
 

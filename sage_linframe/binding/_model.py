@@ -16,7 +16,7 @@ from .._text import count, latex_rows, latex_text, listing, shorten, unknown
 from ..algebra._labels import Label
 from ..algebra._model import Model, numbers_key
 from ..algebra._symbols import Symbols
-from ..algebra._values import Point, Values, read_values
+from ..algebra._values import Point, Values, checked_concentrations, read_values
 from ..errors import ModelError, NotApplicableError
 from ..graph import KineticGraph
 from . import _events, _sharpness
@@ -158,11 +158,7 @@ class BindingModel(Model):
         return self._scheme.symbols
 
     def _numbers(self, symbols: Symbols, values: Values | None) -> dict[str, Any]:
-        numbers = read_values(symbols, values)
-        for name, number in numbers.items():
-            if number < 0 and name in symbols.concentrations:
-                raise ModelError(f"the concentration of {shorten(name)} is {number}, which is negative.")
-        return numbers
+        return checked_concentrations(read_values(symbols, values), symbols.concentrations)
 
     def _point(self, values: Values | None, rates: Iterable[Label] = ()) -> Point:
         """The point, with any symbols that only the ``rates`` use."""

@@ -19,7 +19,7 @@ from ..algebra._labels import Label
 from ..algebra._linear import Echelon, Sparse, integer_matrix
 from ..algebra._model import numbers_key
 from ..algebra._symbols import Symbols
-from ..algebra._values import Point, Values, read_values
+from ..algebra._values import Point, Values, checked_concentrations, read_values
 from ..errors import LinframeError, ModelError, NotMassActionError
 from ..graph import KineticGraph
 from ..graph._input import read_edges
@@ -107,11 +107,7 @@ class ReactionNetwork(NetworkBalance, NetworkSolving, NetworkVerdicts, NetworkPi
         return read_values(self._constants, values)
 
     def _read_amounts(self, amounts: Values | None) -> dict[str, Any]:
-        numbers = read_values(self._species, amounts, "species")
-        for name, number in numbers.items():
-            if number < 0:
-                raise ModelError(f"the concentration of {shorten(name)} is {number}, which is negative.")
-        return numbers
+        return checked_concentrations(read_values(self._species, amounts, "species"), self._species)
 
     def _read_volumes(self, volumes: Values) -> dict[str, Any]:
         numbers = read_values(self._species, volumes, "species")

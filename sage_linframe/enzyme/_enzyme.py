@@ -15,7 +15,7 @@ from .._sage import latex
 from .._text import count, listing, shorten
 from ..algebra._model import Model, numbers_key
 from ..algebra._symbols import Symbols
-from ..algebra._values import Point, Values, read_values
+from ..algebra._values import Point, Values, checked_concentrations, read_values
 from ..crn import ReactionNetwork
 from ..errors import ModelError, NotApplicableError
 from ..graph import KineticGraph
@@ -97,10 +97,7 @@ class Enzyme(Model):
                 raise ModelError(
                     f"{shorten(key)} is a form of the enzyme, and takes no value: rates are per unit of total enzyme."
                 )
-        numbers = read_values(self._symbols, values)
-        for name in self._ligands:
-            if numbers.get(name, 0) < 0:
-                raise ModelError(f"the concentration of {shorten(name)} is {numbers[name]}, which is negative.")
+        numbers = checked_concentrations(read_values(self._symbols, values), self._ligands)
         return Point(self._symbols, numbers, self._network._graph._inexact, needed=self._used)
 
     def _state(self, point: Point) -> SteadyState:

@@ -201,7 +201,7 @@ def _from_matrix(table: Table, names: list[str] | None, rows: list[Row], as_draw
             raise error._at(line=line) from None
     transposed = any(re.fullmatch("to.*from|target.*source", heading(row.cells[0])) for row in table.rows[:3])
     matrix = [labels[i::size] if transposed else labels[i * size : (i + 1) * size] for i in range(size)]
-    vertices, edges = matrix_edges(matrix, names and [cell_text(name) for name in names])
+    vertices, edges = matrix_edges(matrix, names and [cell_text(name) for name in names], [row.line for row in rows])
     lines = {vertex: row.line for vertex, row in zip(vertices, rows)}
     placed = (edge._replace(label=None if as_drawn else edge.label, line=lines[edge[transposed]]) for edge in edges)
     return KineticGraph(placed, vertices)

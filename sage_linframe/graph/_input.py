@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from .._text import shorten
@@ -143,7 +143,9 @@ def refuse_coupling(edges: Iterable[Edge], vertices: Mapping[Vertex, int]) -> No
                 )
 
 
-def matrix_edges(rates: Any, vertices: Iterable[Vertex] | None) -> tuple[list[Vertex], Iterator[Edge]]:
+def matrix_edges(
+    rates: Any, vertices: Iterable[Vertex] | None, lines: Sequence[int] = ()
+) -> tuple[list[Vertex], Iterator[Edge]]:
     """Return the vertices and edges of a rate matrix. Its diagonal must be zero, or minus the rest of its row."""
     if hasattr(rates, "toarray"):
         rates = rates.toarray()
@@ -169,7 +171,9 @@ def matrix_edges(rates: Any, vertices: Iterable[Vertex] | None) -> tuple[list[Ve
             if labels[i] and not _cancels(labels, labels[i]):
                 raise ModelError(
                     f"the diagonal entry of {shorten(names[i])} is neither zero nor minus the rest of its row. "
-                    "Row i, column j holds the rate of i -> j: transpose a matrix whose columns sum to zero."
+                    "Row i, column j holds the rate of i -> j: transpose a matrix whose columns sum to zero, "
+                    "and write 0 for a diagonal that was rounded.",
+                    line=lines[i] if lines else None,
                 )
             yield from (Edge(names[i], names[j], label) for j, label in enumerate(labels) if label and j != i)
 

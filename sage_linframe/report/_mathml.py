@@ -7,12 +7,12 @@ import html
 import re
 import unicodedata
 
-from .._text import _GREEK
+from .._text import GREEK, symbol_parts
 from ..algebra._symbols import Symbols
 
 
 def _word(text: str) -> str:
-    if text in _GREEK:
+    if text in GREEK:
         size = "SMALL" if text.islower() else "CAPITAL"
         text = unicodedata.lookup(f"GREEK {size} LETTER {text.upper().replace('LAMBDA', 'LAMDA')}")
     return f"<mn>{text}</mn>" if text.isdecimal() else f"<mi>{html.escape(text)}</mi>"
@@ -21,11 +21,8 @@ def _word(text: str) -> str:
 def _symbol(name: str, concentration: bool) -> str:
     if concentration:
         return f"<mi>[{html.escape(name)}]</mi>"
-    found = re.fullmatch(r"([kKV])(cat|on|off|max|m|i|eq)(?:_(.+))?|([^\W\d_]+)(?:_(.+)|([\d+-].*))", name)
-    if not found:
-        return _word(name)
-    stem, *subscripts = filter(None, found.groups())
-    return f"<msub>{_word(stem)}{_word(','.join(subscripts))}</msub>"
+    stem, subscript = symbol_parts(name) or (name, "")
+    return f"<msub>{_word(stem)}{_word(subscript)}</msub>" if subscript else _word(stem)
 
 
 def _is_sum(node: ast.expr) -> bool:

@@ -11,7 +11,8 @@ from ._document import Content, formula
 
 
 def _reason(failure: Any) -> str:
-    if failure.ratio is None:
+    # A ratio too long to expand comes as a factorisation.
+    if failure.ratio is None or hasattr(failure.ratio, "unit"):
         return shorten(failure, 300)
     return str(dataclasses.replace(failure, ratio=formula("", failure.ratio).formula))
 
