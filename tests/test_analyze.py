@@ -72,12 +72,9 @@ def test_a_long_formula_is_its_size_and_a_slow_section_is_stopped(tmp_path):
         return written(tmp_path, "source,target,label\n" + rows, "complete.csv")
 
     assert "(a polynomial with 125 terms" in linframe("analyze", complete(5), "--sections", "steady_state").out
-    found = report(complete(12), "--time-limit", "1.5", "--sections", "steady_state,ideals,conditions")
-    assert [found[key]["status"] for key in ("steady_state", "conditions", "ideals")] == [
-        "too large",
-        "ok",
-        "time limit",
-    ]
+    assert report(complete(12), "--sections", "steady_state")["steady_state"]["status"] == "too large"
+    found = report(complete(12), "--time-limit", "1", "--sections", "ideals,fluxes")
+    assert (found["ideals"]["status"], list(found)[-1]) == ("time limit", "fluxes")
 
 
 def test_a_failing_cycle_too_long_to_expand(tmp_path):

@@ -252,7 +252,7 @@ DOUBLING = "".join(f"model m{i + 1}()\na: m{i}()\nb: m{i}()\nend\n" for i in ran
         ("m.csv", "from,to,label,rate\nA,B,k,1\n", 1, "several columns"),
         ("m.csv", "from,to,speed\nA,B,k\n", 1, "headed label"),
         ("m.csv", ",A,B\nA,0,1\nC,2,0\n", 1, "same names"),
-        ("m.csv", ",A,B\nA,-2,1\nB,2,-1\n", None, "transpose"),
+        ("m.csv", ",A,B\nA,-2,1\nB,2,-1\n", 2, "transpose"),
         ("m.xlsx", workbook([HEAD, ["A", "B", datetime.date(2024, 1, 2)]]), 2, "date"),
         ("m.xlsx", workbook([[None, "A", "B"], ["A", 0, "=1+1"], ["B", 1, 0]]), 2, "formula"),
         ("m.xlsx", workbook([HEAD, ["A", "B", 1]], [HEAD, ["A", "B", 2]]), None, "several sheets"),

@@ -174,6 +174,7 @@ def test_other_forms_of_input():
         (lambda: KineticGraph([("A", "B", "k")]).steady_state(reference="A"), NotApplicableError, "A is empty"),
         (lambda: KineticGraph([("A", "B", "__import__('os')")]), ModelError, "expected an operator"),
         (lambda: KineticGraph.from_matrix([[-1, 2], [1, -2]]), ModelError, "transpose"),
+        (lambda: KineticGraph([(1, 2, "a-b"), (2, 1, "b-a")]).steady_state(), NotApplicableError, "divide by zero"),
         (lambda: KineticGraph([]), ModelError, "no vertices"),
     ],
 )

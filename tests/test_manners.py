@@ -50,6 +50,13 @@ def test_an_object_prints_typesets_and_pickles(make):
     _sage.load("misc.sage_unittest", "TestSuite")(item).run(raise_on_failure=True)
 
 
+def test_printing_leaves_a_costly_stability_undecided():
+    states = ReactionNetwork(["0 -> X0 : 1", *(f"X{i} -> X{i + 1} : 1" for i in range(45)), "X45 -> 0 : 1"])
+    states = states.positive_steady_states()
+    assert repr(states).endswith("ask stability()")
+    assert states[0].is_stable() and repr(states).endswith("stable")
+
+
 def test_names_typeset_as_in_print():
     text = _sage.latex(KineticGraph.from_matrix(TRIANGLE).tree_polynomial(1))
     assert all(part in text for part in ("k_{1}", r"[\mathrm{S}]", r"\alpha"))

@@ -76,6 +76,12 @@ def test_the_steady_state_ideal_lies_in_the_species_and_the_symbols_left():
     assert network.steady_state_ideal({"b": 1, "c": 2}) == A.parent().ideal(2 * a * A**2 - B)
 
 
+def test_the_odes_take_values_for_species_too():
+    network = ReactionNetwork("2 A <-> B : a, b")
+    assert network.odes({"A": 3, "B": 1, "b": 0.5})["B"] == 9 * network.symbol("a") - QQ((1, 2))
+    assert network.odes({"A": 3, "B": 1, "a": 1, "b": 2}) == {"A": -14, "B": 7}
+
+
 def test_volumes_change_the_odes_and_the_laws():
     network = ReactionNetwork(["A -> B : 6", "volume(A) = 2", "volume(B) = 3"])
     assert network.rates_of_change({"A": 1, "B": 0}) == {"A": -3, "B": 2}

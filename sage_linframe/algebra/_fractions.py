@@ -8,12 +8,16 @@ from math import prod
 from typing import Any
 
 from .._sage import QQ, FractionFieldElement, MPolynomial, gcd, load
-from ..errors import TooLargeError
+from ..errors import NotApplicableError, TooLargeError
 
 _GROWN = 5_000_000  # terms in all
 _AT_ONCE = 3_000_000  # products of two terms
 _PLAIN = 1_000  # terms: a product of up to so many is multiplied out before anything is cancelled
 _LONG = 500  # terms: past this, Singular's own pass over the coefficients repays the call
+
+
+class _Undefined(NotApplicableError, ZeroDivisionError):
+    """A quotient by the zero polynomial. Callers that know the cause catch it as a ``ZeroDivisionError``."""
 
 
 def parts(element: Any) -> tuple[Any, Any]:
@@ -73,7 +77,9 @@ def fraction(numerator: Any, denominator: Any = 1, coprime: bool = False) -> Any
     ring = parts(symbolic[0])[0].parent()
     (a, b), (c, d) = (parts(x if any(x is y for y in symbolic) else ring(x)) for x in (numerator, denominator))
     if not c:
-        raise ZeroDivisionError("division by the zero polynomial")
+        raise _Undefined(
+            "the formula would divide by zero, as when labels such as a - b and b - a cannot both be rates."
+        )
     return _quotient(*lowest_terms(a if d.is_one() else a * d, c if b.is_one() else b * c, coprime))
 
 

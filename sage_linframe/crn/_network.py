@@ -165,7 +165,7 @@ class ReactionNetwork(NetworkBalance, NetworkSolving, NetworkVerdicts, NetworkPi
         return [prod((state[i] ** n for i, n in row.items()), one) for row in self._vectors]
 
     def _odes(self, point: Point) -> dict[str, Any]:
-        monomials = self._monomials([point.formulas.generator(name) for name in self._species], point.domain.one())
+        monomials = self._monomials([point.evaluate(Label.symbol(name)) for name in self._species], point.domain.one())
         sums = self._derivatives(self._graph._weights(point), monomials, point.domain.zero())
         return {name: fraction(x) for name, x in sums.items()}
 
@@ -326,7 +326,7 @@ class ReactionNetwork(NetworkBalance, NetworkSolving, NetworkVerdicts, NetworkPi
 
     def odes(self, values: Values | None = None) -> dict[str, Any]:
         r"""
-        Return the rate of change of each species, as a polynomial in :meth:`ring`.
+        Return the rate of change of each species, as a polynomial in :meth:`ring`. ``values`` may hold species too.
 
         EXAMPLES::
 
@@ -334,7 +334,7 @@ class ReactionNetwork(NetworkBalance, NetworkSolving, NetworkVerdicts, NetworkPi
             sage: ReactionNetwork("2 A <-> B : a, b").odes({"a": 3})
             {'A': -6*A^2 + 2*b*B, 'B': 3*A^2 - b*B}
         """
-        return self._odes(Point(self._symbols, self._point(values).rationals))
+        return self._odes(Point(self._symbols, read_values(self._symbols, values)).exactly())
 
     def rates_of_change(self, state: Values, values: Values | None = None) -> dict[str, Any]:
         r"""

@@ -16,6 +16,7 @@ from ..errors import ModelError
 from ._kinetics import Kinetics
 
 _DIGITS = 6
+_PRINTED_STABILITY = 40  # species
 
 
 def _latex_number(text: str) -> str:
@@ -219,11 +220,16 @@ class SteadyStates(Immutable, Sequence[SteadyState]):
         columns = [list(self._states[0]), *(state._decimals(digits) for state in self)]
         return [list(row) for row in zip(*columns)]
 
+    def _verdicts(self) -> list[str]:
+        """The stability of each state, unless finding it could make printing slow."""
+        known = (state._inertia is not None or len(state) <= _PRINTED_STABILITY for state in self)
+        return [state.stability() if cheap else "ask stability()" for state, cheap in zip(self, known)]
+
     def _repr_(self) -> str:
         if not self:
             return self._title()
         rows = [[shorten(name, len(name)), *numbers] for name, *numbers in self._cells()]
-        rows.append(["", *(state.stability() for state in self)])
+        rows.append(["", *self._verdicts()])
         widths = [max(map(len, column)) for column in zip(*rows)]
         lines = ("  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip() for row in rows)
         return "\n".join([self._title(), *lines])
@@ -232,4 +238,4 @@ class SteadyStates(Immutable, Sequence[SteadyState]):
         if not self:
             return latex_text(self._title())
         rows = [[latex_text(name), *map(_latex_number, numbers)] for name, *numbers in self._cells()]
-        return latex_rows([*rows, ["", *(latex_text(state.stability()) for state in self)]], "l" * (len(self) + 1))
+        return latex_rows([*rows, ["", *map(latex_text, self._verdicts())]], "l" * (len(self) + 1))
