@@ -9,7 +9,11 @@ autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 autodoc_default_options = {"members": True, "inherited-members": "SageObject, Mapping, Sequence, Exception, Figure"}
 html_show_copyright = False
-html_theme_options = {"description": "Exact steady states of biochemical systems", "page_width": "1040px"}
+html_theme_options = {
+    "description": "Exact steady states of biochemical systems",
+    "page_width": "1280px",
+    "sidebar_width": "270px",
+}
 
 
 def setup(app):
