@@ -5,13 +5,14 @@ from __future__ import annotations
 import copy
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-from ._text import listing, shorten, unknown
+from ._text import listing, located, shorten, unknown
 from .algebra._convert import as_number
 from .algebra._values import checked_concentrations
 from .crn import ReactionNetwork
-from .errors import LinframeError, ModelError
+from .errors import ModelError
 from .graph import KineticGraph
 
 
@@ -45,11 +46,14 @@ class Case:
         """The constants that have no value."""
         return [name for name in self.graph.symbols() if name not in self.values]
 
+    @cached_property
+    def _amounts(self) -> dict[str, Any]:
+        return {spelling: v for v in self.names for spelling in (f"{v}(0)", f"[{v}]", str(v))}
+
     def target(self, name: str) -> tuple[bool, Any]:
         """Say whether ``name`` stands for an initial amount, as ``A`` and ``A(0)`` do, and return whose."""
-        amounts = {spelling: v for v in self.names for spelling in (f"{v}(0)", f"[{v}]", str(v))}
-        if name in amounts:
-            return True, amounts[name]
+        if name in self._amounts:
+            return True, self._amounts[name]
         try:
             return False, self.graph._symbols.resolve(name)
         except ModelError:
@@ -74,7 +78,7 @@ class Case:
         numbers: dict[tuple[bool, Any], Any] = {}
         for text in texts:
             name, _, value = text.rpartition("=")
-            try:
+            with located(f"{option} {shorten(text)}"):
                 if not name.strip():
                     raise ModelError("expected NAME=VALUE.")
                 target, number = self.target(name.strip()), as_number(value)
@@ -83,8 +87,6 @@ class Case:
                     raise ModelError(f"{shorten(name)} is {kind}: give it with {other}.")
                 if numbers.setdefault(target, number) != number:
                     raise ModelError(f"{shorten(name)} has two values.")
-            except LinframeError as error:
-                raise error._at(what=f"{option} {shorten(text)}") from None
         return self.changed(numbers)
 
     def as_model(self) -> Any:

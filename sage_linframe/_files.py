@@ -9,6 +9,10 @@ from pathlib import Path
 from .errors import ModelError
 
 
+def unwritable(path: str | os.PathLike[str], cause: str | None) -> ModelError:
+    return ModelError(f"cannot be written: {cause}.", file=os.fspath(path))
+
+
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
     """Put ``content`` in the file ``path``, text as UTF-8. If that fails, what was there is untouched."""
     data = content.encode("utf-8") if isinstance(content, str) else content
@@ -30,4 +34,4 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise ModelError(f"cannot be written: {error.strerror}.", file=os.fspath(path)) from None
+        raise unwritable(path, error.strerror) from None

@@ -1,5 +1,7 @@
 """The limits on input and on work. The manual states them."""
 
+from .errors import LimitError
+
 FILE_BYTES = 64 * 2**20  # of a file, and of a workbook once unpacked
 SYMBOLS = 200_000  # different names in one file
 CELLS = 5_000_000  # of one sheet of a workbook
@@ -20,3 +22,16 @@ STOICHIOMETRY = 1_000
 RING_VARIABLES = 12_000  # Singular ends the process at 32,768, and slows quadratically before that
 RING_DEGREE = 65_535  # Singular's largest exponent
 FORMULA_BYTES = 3 * 10**9  # the estimated size of an expanded answer
+
+
+def check_exponent(exponent: int) -> None:
+    if abs(exponent) > EXPONENT:
+        raise LimitError(f"an exponent is past the limit of {EXPONENT:,}.")
+
+
+def too_many_digits() -> LimitError:
+    return LimitError(f"a number is past the limit of {DIGITS:,} digits.")
+
+
+def too_deep() -> LimitError:
+    return LimitError(f"the nesting is past the limit of {NESTING} levels.")

@@ -16,6 +16,7 @@ import traceback
 from collections.abc import Callable
 from typing import Any, NoReturn, TypeVar
 
+from ._text import describe
 from .errors import LinframeError, TimeLimitError
 
 T = TypeVar("T")
@@ -38,7 +39,7 @@ def _pickled_error(error: Exception) -> bytes:
     try:
         pickle.loads(answer := pickle.dumps((False, error)))
     except Exception:
-        return pickle.dumps((False, RuntimeError(f"{type(error).__name__}: {error}")))
+        return pickle.dumps((False, RuntimeError(describe(error))))
     return answer
 
 

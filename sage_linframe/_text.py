@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
 
-from .errors import ModelError
+from .errors import LinframeError, ModelError
+
+T = TypeVar("T")
 
 _GREEK_WORDS = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi "
@@ -89,10 +93,20 @@ def latex_rows(rows: Iterable[Iterable[str]], columns: str) -> str:
     return rf"\begin{{array}}{{{columns}}} {body} \end{{array}}"
 
 
+def printable(text: str) -> str:
+    """Return ``text`` without the control characters by which a name could steer a terminal."""
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def unbracketed(name: str) -> str:
+    """Return ``L`` for the concentration ``[L]``, and any other name as it is."""
+    return name[1:-1] if name[:1] + name[-1:] == "[]" else name
+
+
 def shorten(text: object, width: int = 60) -> str:
     """Return ``text`` on one line, cut to ``width`` characters."""
     text = str(text)
-    shown = "".join(c if c.isprintable() else " " for c in text[:width])
+    shown = printable(text[:width])
     return shown if len(text) <= width else shown[: width - 3] + "..."
 
 
@@ -108,6 +122,11 @@ def count(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
+def describe(error: BaseException) -> str:
+    """Return an error of any kind as text, with the name of its class."""
+    return f"{type(error).__name__}: {error}"
+
+
 def unknown(kind: str, name: object, known: Iterable[object]) -> ModelError:
     """Return the error for a name that is not among ``known``, with the nearest one that is."""
     options = {shorten(option): option for option in known}
@@ -119,3 +138,21 @@ def unknown(kind: str, name: object, known: Iterable[object]) -> ModelError:
     else:
         hint = f"The model has {listing(options) or 'none'}."
     return ModelError(f"unknown {kind} {shorten(repr(name))}. {hint}")
+
+
+@contextlib.contextmanager
+def located(what: str | None = None, *, file: str | None = None, line: int | None = None) -> Iterator[None]:
+    """Give the errors raised within their place. A loop over every edge or value catches them itself, for speed."""
+    try:
+        yield
+    except LinframeError as error:
+        raise error._at(file=file, line=line, what=what) from None
+
+
+def hashable(name: T, kind: str) -> T:
+    """Return ``name`` if it can name a vertex, a site or another such ``kind`` of thing."""
+    try:
+        hash(name)
+    except TypeError:
+        raise ModelError(f"{shorten(repr(name))} cannot be a {kind}: it is not hashable.") from None
+    return name

@@ -17,17 +17,18 @@ import sys
 import threading
 import weakref
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import IO, Any
 
 from ._process import end_with_parent
+from ._text import describe
 from .errors import LinframeError
 
 _local = threading.local()
 
 
-def dumps(item: Any) -> bytes:
-    """Pickle ``item``, which may hold lambdas, and Sage's algebraic numbers."""
+@cache
+def _pickler() -> Any:
     import cloudpickle
 
     class Pickler(cloudpickle.Pickler):
@@ -37,13 +38,14 @@ def dumps(item: Any) -> bytes:
                 return pickle.loads, (pickle.dumps(part),)
             return super().reducer_override(part)
 
+    return Pickler
+
+
+def dumps(item: Any) -> bytes:
+    """Pickle ``item``, which may hold lambdas, and Sage's algebraic numbers."""
     stream = io.BytesIO()
-    Pickler(stream).dump(item)
+    _pickler()(stream).dump(item)
     return stream.getvalue()
-
-
-def describe(error: BaseException) -> str:
-    return f"{type(error).__name__}: {error}"
 
 
 def outcome(function: Callable[[Any], Any], values: Any) -> tuple[Any, str | None]:

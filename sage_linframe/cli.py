@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from . import __version__
+from ._text import printable
 from .errors import LinframeError
 
 __all__ = ["main"]
@@ -52,9 +53,9 @@ def _add_model(parser: argparse.ArgumentParser, metavar: str = "FILE") -> None:
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="linframe", description="Exact steady states of biochemical systems.")
     parser.add_argument("--version", action="version", version=f"linframe {__version__}")
-    # An abbreviation that worked today would break when an option is added.
     commands = parser.add_subparsers(dest="command", required=True)
 
+    # No abbreviations: one that worked today would break when an option is added.
     analyze = commands.add_parser("analyze", help="report on a model", allow_abbrev=False)
     _add_model(analyze)
     add = analyze.add_argument
@@ -82,7 +83,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _fail(message: object, status: int) -> int:
-    print("linframe: " + "".join(c if c.isprintable() or c == "\n" else " " for c in str(message)), file=sys.stderr)
+    print("linframe: " + "\n".join(map(printable, str(message).split("\n"))), file=sys.stderr)
     return status
 
 

@@ -27,3 +27,17 @@ def cycles_of_complexes(draw):
     ys = draw(complexes())
     cut = draw(st.sampled_from([0, 2])) if len(ys) > 3 else 0
     return [(u, v) for part in (ys[:cut], ys[cut:]) for u, v in zip(part, part[1:] + part[:1])]
+
+
+def structure(network):
+    return {
+        "species": len(network.species()),
+        "complexes": len(network.complexes()),
+        "edges": len(network.graph()._labels),
+        "linkage_classes": len(network.linkage_classes()),
+        "terminal_components": len(network.graph().terminal_components()),
+        "rank": network.rank(),
+        "conservation_laws": len(network.conservation_laws()),
+        "deficiency": network.deficiency(),
+        "weakly_reversible": network.is_weakly_reversible(),
+    }

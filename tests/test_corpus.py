@@ -2,6 +2,7 @@
 
 import pytest
 from file_examples import sbml_faults
+from network_examples import structure
 from shared_data import corpus
 
 from sage_linframe import KineticGraph, ModelError, NotMassActionError, read_model, write_model
@@ -15,20 +16,6 @@ def networks(mass_action, most_edges=10**6):
         return record["mass_action"] == mass_action and record.get("structure", {}).get("edges", 0) <= most_edges
 
     return [x for folder in FOLDERS for x in corpus(folder, keep)]
-
-
-def structure(network):
-    return {
-        "species": len(network.species()),
-        "complexes": len(network.complexes()),
-        "edges": len(network.graph()._labels),
-        "linkage_classes": len(network.linkage_classes()),
-        "terminal_components": len(network.graph().terminal_components()),
-        "rank": network.rank(),
-        "conservation_laws": len(network.conservation_laws()),
-        "deficiency": network.deficiency(),
-        "weakly_reversible": network.is_weakly_reversible(),
-    }
 
 
 @pytest.mark.parametrize("path, record", networks(True))

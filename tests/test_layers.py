@@ -9,8 +9,8 @@ import sage_linframe
 
 PACKAGE = Path(sage_linframe.__file__).parent
 LAYERS = [
-    {"errors", "_limits", "_sage"},
-    {"_text"},
+    {"errors", "_sage"},
+    {"_limits", "_text"},
     {"_process", "_progress", "_files"},
     {"algebra", "_worker"},
     {"graph"},

@@ -2,7 +2,7 @@ import pytest
 from graph_examples import rationals
 from hypothesis import given
 from hypothesis import strategies as st
-from network_examples import complex_text, cycles_of_complexes, reaction_lists
+from network_examples import complex_text, cycles_of_complexes, reaction_lists, structure
 from scipy.optimize import linprog
 from shared_data import known_networks
 
@@ -17,17 +17,8 @@ def network_of(pairs):
 @pytest.mark.parametrize("known", known_networks("networks.json"))
 def test_known_structure_and_balance(known):
     network = ReactionNetwork(known["reactions"])
-    assert known["structure"] == {
-        "species": len(network.species()),
-        "complexes": len(network.complexes()),
-        "edges": len(network.graph().edges()),
-        "linkage_classes": len(network.linkage_classes()),
-        "terminal_components": len(network.graph().terminal_components()),
-        "rank": network.rank(),
-        "conservation_laws": len(network.conservation_laws()),
-        "deficiency": network.deficiency(),
-        "weakly_reversible": network.is_weakly_reversible(),
-    }
+    assert known["structure"] == structure(network)
+    assert known["structure"]["edges"] == len(network.graph().edges())
     for case in known["cases"]:
         assert network.is_complex_balanced(case["values"]) == case["complex_balanced"]
         assert network.is_detailed_balanced(case["values"]) == case["detailed_balanced"]

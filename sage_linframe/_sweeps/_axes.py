@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from .._sage import RealField
-from .._text import shorten
+from .._text import located, shorten
 from ..algebra._convert import as_number
 from ..algebra._parser import decimal
-from ..errors import LinframeError, ModelError
+from ..errors import ModelError
 from ._run import refuse_large_grid
 
 _LOG_DIGITS = 12  # a point of a log scale is rounded to a decimal, which is then both exact and what the file shows
@@ -28,7 +28,7 @@ def parse_axis(text: str) -> tuple[str, list[Any]]:
     """Return the name, and its exact values."""
     name, _, rest = text.rpartition("=")
     fields = [field.strip() for field in rest.split(":")]
-    try:
+    with located(f"--vary {shorten(text)}"):
         if not name.strip() or len(fields) < 3 or fields[3:] not in ([], ["log"]):
             raise ModelError("expected NAME=LOW:HIGH:COUNT or NAME=LOW:HIGH:COUNT:log.")
         low, high, count = map(as_number, fields[:3])
@@ -37,6 +37,4 @@ def parse_axis(text: str) -> tuple[str, list[Any]]:
         if fields[3:] and min(low, high) <= 0:
             raise ModelError("both ends of a log scale must be positive.")
         refuse_large_grid([int(count)])
-    except LinframeError as error:
-        raise error._at(what=f"--vary {shorten(text)}") from None
     return name.strip(), _spaced(low, high, int(count), bool(fields[3:]))

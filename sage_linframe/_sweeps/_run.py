@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from .. import _worker
 from .._progress import progress
-from .._text import shorten
+from .._text import describe, shorten
 from ..algebra._convert import as_whole_number
 from ..algebra._model import Record
 from ..errors import ModelError, TooLargeError
@@ -74,7 +74,7 @@ def _received(future: Future[list[bytes]], chunk: Sequence[int]) -> Iterator[Out
     try:
         answers = future.result()
     except Exception as error:
-        yield from (Outcome(number, None, _worker.describe(error), lost=True) for number in chunk)
+        yield from (Outcome(number, None, describe(error), lost=True) for number in chunk)
         return
     for number, answer in zip(chunk, answers):
         pair, error_text = _worker.outcome(pickle.loads, answer)
@@ -94,7 +94,7 @@ def outcomes(
     try:
         job = _worker.pack_job(function)
     except Exception as error:
-        raise ModelError(f"the function cannot be sent to a worker. {_worker.describe(error)}") from None
+        raise ModelError(f"the function cannot be sent to a worker. {describe(error)}") from None
     waiting = _chunks(list(points), chunksize)
     running: dict[Future[list[bytes]], Sequence[int]] = {}
     try:
@@ -116,7 +116,7 @@ def _submitted(executor: Executor, job: bytes, points: list[bytes], started: boo
         return executor.submit(_worker.run_chunk, job, points, uuid.uuid4().hex)
     except RuntimeError as error:
         if not started:
-            raise ModelError(f"the executor takes no work. {_worker.describe(error)}") from None
+            raise ModelError(f"the executor takes no work. {describe(error)}") from None
         # The executor broke on the way. What it finished before that is still worth returning.
         failed: Future[list[bytes]] = Future()
         failed.set_exception(error)

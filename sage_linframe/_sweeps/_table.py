@@ -14,7 +14,7 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import IO
 
-from .._files import write_atomically
+from .._files import unwritable, write_atomically
 from ..errors import ModelError
 
 Rows = list[list[str]]
@@ -50,7 +50,7 @@ class SweepTable:
         try:
             stream = open(self.path, "a+b")  # noqa: SIM115 (it stays open for the whole sweep)
         except OSError as error:
-            raise ModelError(f"cannot be written: {error.strerror}.", file=self.path) from None
+            raise unwritable(self.path, error.strerror) from None
         try:
             fcntl.lockf(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except (BlockingIOError, PermissionError):
@@ -101,7 +101,7 @@ class SweepTable:
             self.stream.write(_encoded(rows))
             self.stream.flush()
         except OSError as error:
-            raise ModelError(f"cannot be written: {error.strerror}.", file=self.path) from None
+            raise unwritable(self.path, error.strerror) from None
         self.done[point] = rows
 
     def sort(self) -> None:

@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import Any
 
 from .._sage import QQ, RR, FractionFieldElement, Integer, MPolynomial, Polynomial, Rational
-from .._text import shorten
+from .._text import located, shorten
 from ..errors import LinframeError, ModelError
 from ._labels import Label
 from ._parser import decimal, parse_label
@@ -77,6 +77,12 @@ def _rational(item: Any) -> Any:
 def exact(number: Any) -> Any:
     """Return a result of :func:`as_number` as a rational; a float is the decimal that it prints as."""
     return decimal(repr(number)) if type(number) is float else number
+
+
+def as_exact(item: Any, what: str) -> Any:
+    """Return ``item`` as a rational. ``what`` names it in errors: ``"the temperature"``."""
+    with located(what):
+        return exact(as_number(item))
 
 
 def rounded(number: Any) -> Any:

@@ -20,11 +20,21 @@ class _Undefined(NotApplicableError, ZeroDivisionError):
     """A quotient by the zero polynomial. Callers that know the cause catch it as a ``ZeroDivisionError``."""
 
 
+def is_symbolic(element: Any) -> bool:
+    """Say whether ``element`` is a polynomial or a quotient of two, and not a number."""
+    return isinstance(element, MPolynomial | FractionFieldElement)
+
+
 def parts(element: Any) -> tuple[Any, Any]:
     """Return a numerator and a denominator of ``element``. Unlike Sage, give a polynomial the denominator 1."""
     if isinstance(element, FractionFieldElement):
         return element.numerator(), element.denominator()
     return element, element.parent().one()
+
+
+def term_count(element: Any) -> int:
+    """Return the number of terms in the numerator and the denominator of a formula."""
+    return sum(int(part.number_of_terms()) for part in parts(element))
 
 
 def _content(polynomial: Any) -> Any:
@@ -71,7 +81,7 @@ def fraction(numerator: Any, denominator: Any = 1, coprime: bool = False) -> Any
 
     It is a polynomial where the denominator cancels.
     """
-    symbolic = [x for x in (numerator, denominator) if isinstance(x, MPolynomial | FractionFieldElement)]
+    symbolic = [x for x in (numerator, denominator) if is_symbolic(x)]
     if not symbolic:
         return numerator / denominator
     ring = parts(symbolic[0])[0].parent()
@@ -136,7 +146,7 @@ def _product(left: Any, right: Any, formulas: int) -> Any:
 
 def product(left: Any, right: Any, formulas: int = 1) -> Any:
     """Return the product of two results of :func:`fraction`, as one of so many formulas. Only crosswise gcds remain."""
-    if not all(isinstance(x, MPolynomial | FractionFieldElement) for x in (left, right)):
+    if not all(is_symbolic(x) for x in (left, right)):
         return fraction(left * right)
     (a, b), (c, d) = parts(left), parts(right)
     (a, d), (c, b) = _coprime(a, d), _coprime(c, b)
@@ -147,7 +157,7 @@ def product(left: Any, right: Any, formulas: int = 1) -> Any:
 
 
 def _is_plain(factors: Iterable[Any]) -> bool:
-    symbolic = (x for x in factors if isinstance(x, MPolynomial | FractionFieldElement))
+    symbolic = (x for x in factors if is_symbolic(x))
     return prod(part.number_of_terms() for x in symbolic for part in parts(x)) <= _PLAIN
 
 
@@ -200,3 +210,9 @@ def coefficient_sign(polynomial: Any) -> int | None:
     """Return the sign at every positive point where the coefficients all agree on it, and ``None`` where not."""
     signs = {c.sign() for c in polynomial.coefficients()}
     return None if len(signs) > 1 else int(sum(signs))
+
+
+def formula_sign(element: Any) -> int | None:
+    """Return :func:`coefficient_sign` for a polynomial or a quotient of two."""
+    top, bottom = map(coefficient_sign, parts(element))
+    return top and bottom and top * bottom

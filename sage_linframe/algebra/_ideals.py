@@ -65,15 +65,20 @@ def minimal_primes(ring: Any, generators: Sequence[Any]) -> list[Any]:
     return [solved_ideal(ring, prime) for prime in ([generators] if known else run_limited(decompose, None))]
 
 
+def prime_factors(polynomials: Iterable[Any]) -> list[Any]:
+    """Return the distinct irreducible factors, monic."""
+    factors = (f for p in dict.fromkeys(polynomials) if not p.is_constant() for f, _ in p.factor())
+    return list(dict.fromkeys(f * ~f.lc() for f in factors))
+
+
 def saturation(ring: Any, generators: Iterable[Any], nonzero: Iterable[Any]) -> Any:
     """Return the ideal of what ``generators`` imply once the polynomials ``nonzero`` may be divided by."""
     generators = [g for g in generators if g]
     if not generators or any(g.is_constant() for g in generators):
         return ideal(ring, [ring.one()] if generators else [])
     used = set(variable_positions(generators))
-    factors = dict.fromkeys(f for p in dict.fromkeys(nonzero) if not p.is_constant() for f, _ in p.factor())
     # A prime factor in a variable that the generators lack is no zero divisor modulo them, unless it mixes in others.
-    relevant = [f for f in factors if used.intersection(variable_positions([f]))]
+    relevant = [f for f in prime_factors(nonzero) if used.intersection(variable_positions([f]))]
     positions = variable_positions(generators + relevant)
     # One more variable is the inverse of each factor in turn, and comes first in an order that eliminates it.
     engine = engine_ring(len(positions) + 1, f"degrevlex(1),degrevlex({len(positions)})")

@@ -36,8 +36,7 @@ def _merged(left: Monomial, right: Monomial) -> Monomial:
     powers = dict(left)
     for name, exponent in right:
         powers[name] = total = powers.get(name, 0) + exponent
-        if abs(total) > _limits.EXPONENT:
-            raise LimitError(f"an exponent is past the limit of {_limits.EXPONENT:,}.")
+        _limits.check_exponent(total)
     if len(powers) > _limits.TERM_SYMBOLS:
         raise LimitError(f"a product is past the limit of {_limits.TERM_SYMBOLS:,} symbols.")
     return tuple(sorted(item for item in powers.items() if item[1]))
@@ -50,7 +49,7 @@ def _collected(terms: Iterable[tuple[Monomial, Any]]) -> Terms:
         if len(total) > _limits.LABEL_TERMS:
             raise _too_many_terms()
     if any(c.height().nbits() > _MAX_BITS for c in total.values()):
-        raise LimitError(f"a number is past the limit of {_limits.DIGITS:,} digits.")
+        raise _limits.too_many_digits()
     return {monomial: coefficient for monomial, coefficient in total.items() if coefficient}
 
 
@@ -166,8 +165,7 @@ class Label:
         return self * other**-1
 
     def __pow__(self, exponent: int) -> Label:
-        if abs(exponent) > _limits.EXPONENT:
-            raise LimitError(f"an exponent is past the limit of {_limits.EXPONENT:,}.")
+        _limits.check_exponent(exponent)
         if exponent < 0:
             return Label.quotient(self.denominator, self.numerator, [self]) ** -exponent
         if exponent < 2:

@@ -56,7 +56,7 @@ def decimal(text: str) -> Any:
     mantissa, _, exponent = text.lower().partition("e")
     whole, _, fraction = mantissa.partition(".")
     if len(exponent) > 12 or len(mantissa) + abs(int(exponent or 0)) > _limits.DIGITS:
-        raise LimitError(f"a number is past the limit of {_limits.DIGITS:,} digits.")
+        raise _limits.too_many_digits()
     return QQ(int(whole + fraction)) * ZZ(10) ** (int(exponent or 0) - len(fraction))
 
 
@@ -120,7 +120,7 @@ class _Parser:
     def signed(self) -> Label:
         self.depth += 1
         if self.depth > _limits.NESTING + 1:
-            raise LimitError(f"the nesting is past the limit of {_limits.NESTING} levels.")
+            raise _limits.too_deep()
         negative = False
         while sign := self.take("+", "-"):
             negative ^= sign == "-"

@@ -177,22 +177,24 @@ def _qqbar(name: str) -> Any:
     return _sage.load("rings.qqbar", name)
 
 
+def _scaled(root: Root, scale: Any) -> Any:
+    """The polynomial of ``scale`` times the root. It is monic if ``scale`` is the leading coefficient."""
+    polynomial = root.polynomial.change_ring(QQ)
+    return polynomial if scale == 1 else polynomial(polynomial.parent().gen() / scale).monic()
+
+
 @lru_cache(maxsize=256)
 def _isolated(root: Root, scale: Any) -> Any:
     """``scale`` times the root, as an algebraic real."""
-    polynomial = root.polynomial.change_ring(QQ)
-    polynomial = polynomial(polynomial.parent().gen() / scale).monic() if scale != 1 else polynomial
     bits = max(64, 16 + (abs(root.high) / (root.high - root.low)).ceil().nbits())
-    return AA.polynomial_root(polynomial, RealIntervalField(bits)(root.low * scale, root.high * scale))
+    return AA.polynomial_root(_scaled(root, scale), RealIntervalField(bits)(root.low * scale, root.high * scale))
 
 
 @lru_cache(maxsize=256)
 def _generator(root: Root) -> Any:
     """Q(θ) as Sage's algebraic numbers hold it. Left to itself, Sage would search long for a smaller polynomial."""
     scale = root.polynomial.leading_coefficient()
-    polynomial = root.polynomial.change_ring(QQ)
-    monic = polynomial(polynomial.parent().gen() / scale).monic()
-    field = _sage.load("rings.number_field.number_field", "NumberField")(monic, "a", check=False)
+    field = _sage.load("rings.number_field.number_field", "NumberField")(_scaled(root, scale), "a", check=False)
     return _qqbar("AlgebraicGenerator")(field, _isolated(root, scale)._descr)
 
 

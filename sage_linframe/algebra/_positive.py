@@ -12,7 +12,7 @@ the matter. What is left lies in g = 0, which has lower dimension.
 from __future__ import annotations
 
 import random
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cmp_to_key
 from itertools import combinations
 from typing import Any
@@ -22,7 +22,7 @@ from .._sage import QQ, matrix, prod
 from ..errors import TooLargeError
 from ._enclosed import enclosed_points
 from ._fractions import coefficient_sign, parts
-from ._ideals import minimal_primes, moved, saturation
+from ._ideals import minimal_primes, moved, prime_factors, saturation
 from ._pivots import Reduced, gently_reduced, independent, off_boundary, reduced
 from ._points import RealPoint, Stage, compare, run
 from ._solve import positive_points
@@ -45,12 +45,6 @@ def _lifted(points: Sequence[RealPoint], stages: Sequence[Stage]) -> list[RealPo
     return [image for point in points if (image := point.then(*stages)).is_positive()]
 
 
-def _primes(polynomials: Iterable[Any]) -> list[Any]:
-    """The distinct irreducible factors, monic."""
-    factors = (f for p in dict.fromkeys(polynomials) if not p.is_constant() for f, _ in p.factor())
-    return list(dict.fromkeys(f * ~f.lc() for f in factors))
-
-
 def _walls(system: Reduced) -> list[Any] | None:
     """The irreducible polynomials where a coordinate is zero or undefined; ``None`` if one is so everywhere."""
     field = system.ring.fraction_field()
@@ -58,7 +52,7 @@ def _walls(system: Reduced) -> list[Any] | None:
         values = run(system.stages, [field(x) for x in system.ring.gens()], field)
     except ZeroDivisionError:
         return None
-    return _primes([*system.ring.gens(), *(p for x in values for p in parts(x))]) if all(values) else None
+    return prime_factors([*system.ring.gens(), *(p for x in values for p in parts(x))]) if all(values) else None
 
 
 def _charts(prime: Any, dimension: int) -> Iterator[tuple[list[Any], list[int], Any]]:
@@ -91,7 +85,7 @@ def _critical_points(
 ) -> list[RealPoint]:
     """A positive point on each connected piece of the solutions at which no wall vanishes, nor the chart's minor."""
     ring, (rows, columns, minor) = system.ring, chart
-    size, factors = ring.ngens(), _primes([minor])
+    size, factors = ring.ngens(), prime_factors([minor])
     barriers = list(dict.fromkeys([*ring.gens(), *(f for f in (*walls, *factors) if not coefficient_sign(f))]))
     product = prod(barriers)
     while True:
@@ -152,8 +146,7 @@ def _by_components(system: Reduced) -> list[RealPoint]:
     return [point for k, point in enumerate(points) if not k or compare(points[k - 1], point)]
 
 
-def _by_algebra(given: Reduced) -> list[RealPoint]:
-    gentle = gently_reduced(given)
+def _by_algebra(given: Reduced, gentle: Reduced) -> list[RealPoint]:
     if len(gentle.equations) > _MOST_EQUATIONS:
         raise TooLargeError(
             f"{len(gentle.equations)} nonlinear equations are left after linear elimination, and the limit for a "
@@ -170,7 +163,8 @@ def _by_algebra(given: Reduced) -> list[RealPoint]:
 
 
 def _exactly(ring: Any, equations: Sequence[Any]) -> list[RealPoint]:
-    return _by_algebra(Reduced(ring, list(equations), []))
+    given = Reduced(ring, list(equations), [])
+    return _by_algebra(given, gently_reduced(given))
 
 
 def _solutions(given: Reduced) -> list[RealPoint]:
@@ -179,14 +173,15 @@ def _solutions(given: Reduced) -> list[RealPoint]:
         points = positive_points(system.ring, system.equations)
         return _by_components(system) if points is None else _lifted(points, system.stages)
     # Clearing denominators adds curves of solutions. In the plane they are common factors; here it is better not to.
-    if prod(p.degree() for p in gently_reduced(given).equations) > _EASY:
+    gentle = gently_reduced(given)
+    if prod(p.degree() for p in gentle.equations) > _EASY:
         ring, equations, stages = independent(given)
         points = enclosed_points(ring, equations, given.equations, _exactly)
         if points is None and (further := off_boundary(given)):
             points = enclosed_points(ring, equations, [*given.equations, *further], _exactly)
         if points is not None:
             return _lifted(points, stages)
-    return _by_algebra(given)
+    return _by_algebra(given, gentle)
 
 
 def positive_solutions(ring: Any, equations: Sequence[Any], stages: Sequence[Stage] = ()) -> list[RealPoint]:

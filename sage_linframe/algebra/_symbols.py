@@ -11,7 +11,7 @@ from typing import Any
 
 from .. import _limits
 from .._sage import QQ, PolynomialRing
-from .._text import greek_word, latex_symbol, latex_text, unknown
+from .._text import greek_word, latex_symbol, latex_text, unbracketed, unknown
 from ..errors import TooLargeError
 from ._convert import as_label
 from ._fractions import fraction
@@ -141,7 +141,7 @@ class Symbols:
     def resolve(self, key: Any, kind: str = "symbol") -> str:
         """Return the user's name for ``key``: a name, ``[name]``, its spelling in Sage, or a generator."""
         if isinstance(key, str):
-            for name in (key, key[1:-1] if key[:1] + key[-1:] == "[]" else key):
+            for name in (key, unbracketed(key)):
                 if name in self.index:
                     return name
         text = str(key)

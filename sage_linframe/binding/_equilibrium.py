@@ -14,10 +14,10 @@ from typing import Any
 
 from .._sage import QQ, RealField
 from .._text import listing, shorten
-from ..algebra._convert import as_number, as_rate, exact
+from ..algebra._convert import as_exact, as_rate, exact
 from ..algebra._labels import Label
 from ..algebra._symbols import fresh_name
-from ..errors import LinframeError, ModelError
+from ..errors import ModelError
 from ..graph._input import Edge
 from ._keys import Entry, Key, by_slot, read_entries, slots
 from ._scheme import ONE, Scheme, Term, steps
@@ -26,13 +26,6 @@ from ._substrate import Microstate, Site, Substrate, is_function
 _JOULES = QQ((831446261815324, 10**14))  # the gas constant per mol and kelvin, which the SI fixes exactly
 _GAS_CONSTANTS = {"kcal/mol": _JOULES / 4184, "kJ/mol": _JOULES / 1000, "J/mol": _JOULES, "kT": None}
 _LARGEST_EXPONENT = 700  # exp of more is no float
-
-
-def _number(item: Any, what: str) -> Any:
-    try:
-        return exact(as_number(item))
-    except LinframeError as error:
-        raise error._at(what=what) from None
 
 
 def thermal_energy(temperature: Any, unit: Any, gas_constant: Any) -> Any:
@@ -45,15 +38,15 @@ def thermal_energy(temperature: Any, unit: Any, gas_constant: Any) -> Any:
         return QQ.one()
     if temperature is None:
         raise ModelError('energies need a temperature in kelvin, or unit="kT".')
-    gas = _GAS_CONSTANTS[unit] if gas_constant is None else _number(gas_constant, "the gas constant")
-    kelvin = _number(temperature, "the temperature")
+    gas = _GAS_CONSTANTS[unit] if gas_constant is None else as_exact(gas_constant, "the gas constant")
+    kelvin = as_exact(temperature, "the temperature")
     if kelvin <= 0 or gas <= 0:
         raise ModelError("the temperature, in kelvin, and the gas constant must be positive.")
     return gas * kelvin
 
 
 def _boltzmann_factor(thermal: Any, energy: Any, what: str) -> Label:
-    exponent = -_number(energy, what) / thermal
+    exponent = -as_exact(energy, what) / thermal
     if abs(exponent) > _LARGEST_EXPONENT:
         raise ModelError(f"{what} is more than {_LARGEST_EXPONENT} RT in size. Check the unit of the energies.")
     # Each factor is rounded once, and the labels are exact products of them, so the cycles still balance exactly.

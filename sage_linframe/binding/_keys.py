@@ -11,10 +11,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from .._text import shorten, unknown
+from .._text import located, shorten, unknown
 from ..algebra._convert import as_label
 from ..algebra._labels import Label
-from ..errors import LinframeError, ModelError
+from ..errors import ModelError
 from ._substrate import Microstate, Site, State, Substrate, is_function, listed
 
 Slot = tuple[State, Site, str]  # a ligand at a site, in a state
@@ -42,10 +42,8 @@ class Entry(NamedTuple):
 
 def constant(item: Any, what: str) -> Label:
     """Return ``item`` as a label that is zero or can be positive."""
-    try:
+    with located(what):
         label = as_label(item)
-    except LinframeError as error:
-        raise error._at(what=what) from None
     if label.sign() == -1:
         raise ModelError(f"{what} is {shorten(label)}, which is negative.")
     return label
@@ -97,10 +95,8 @@ def read_entries(
         return
     for typed, item in table.items():
         what = f"{name}[{shorten(repr(typed))}]"
-        try:
+        with located(what):
             key = _read_key(substrate, typed, one_site)
-        except LinframeError as error:
-            raise error._at(what=what) from None
         yield Entry(key, convert(item, what), what)
 
 

@@ -13,7 +13,7 @@ from itertools import combinations, islice
 from typing import Any
 
 from .._sage import MPolynomial
-from .._text import count, latex_text, listing, shorten, unknown
+from .._text import count, hashable, latex_text, listing, shorten, unbracketed, unknown
 from ..algebra._model import Immutable
 from ..errors import LimitError, ModelError
 from ..graph._structure import connected_components
@@ -45,7 +45,7 @@ class Microstate(Immutable):
         if not isinstance(bound, Mapping | None):
             raise ModelError(f"bound must map sites to ligands, not {shorten(repr(bound))}.")
         self._bound = {site: ligand_name(ligand) for site, ligand in (bound or {}).items()}
-        self._state = checked_name(state, "state")
+        self._state = hashable(state, "state")
 
     @property
     def state(self) -> State:
@@ -107,21 +107,13 @@ class Microstate(Immutable):
         return latex_text(self._state) + (f"({pairs})" if pairs else "")
 
 
-def checked_name(name: Any, kind: str) -> Any:
-    try:
-        hash(name)
-    except TypeError:
-        raise ModelError(f"{shorten(repr(name))} cannot be a {kind}: it is not hashable.") from None
-    return name
-
-
 def ligand_name(ligand: Any) -> str:
     """Return the name of a ligand that is given as ``"L"``, as ``"[L]"`` or as a variable."""
     if not isinstance(ligand, str):
         if not (isinstance(ligand, MPolynomial) or hasattr(ligand, "is_symbol")) or not str(ligand).isidentifier():
             raise ModelError(f"a ligand is named by text, which becomes its concentration, not {shorten(ligand)}.")
         return str(ligand)
-    name = ligand[1:-1] if ligand[:1] + ligand[-1:] == "[]" else ligand
+    name = unbracketed(ligand)
     if not name.strip():
         raise ModelError("a ligand has an empty name.")
     return name
@@ -155,7 +147,7 @@ def read_sites(sites: Any) -> dict[Site, tuple[str, ...]]:
 def _read_states(states: Any) -> tuple[State, ...]:
     found: dict[State, None] = {}
     for state in [] if states is None else listed(states, "states"):
-        if checked_name(state, "state") in found:
+        if hashable(state, "state") in found:
             raise ModelError(f"the state {shorten(state)} is listed twice.")
         found[state] = None
     return tuple(found) or (None,)
@@ -185,7 +177,7 @@ class Substrate(Immutable):
         self.overlaps = tuple(pairs)
 
     def site(self, site: Any) -> Site:
-        if checked_name(site, "site") not in self.sites:
+        if hashable(site, "site") not in self.sites:
             raise unknown("site", site, self.sites)
         return site
 
@@ -193,7 +185,7 @@ class Substrate(Immutable):
         return name is not None and isinstance(name, Hashable) and name in self._state_set
 
     def state(self, state: Any) -> State:
-        if checked_name(state, "state") not in self._state_set:
+        if hashable(state, "state") not in self._state_set:
             raise unknown("state", state, (known for known in self.states if known is not None))
         return state
 

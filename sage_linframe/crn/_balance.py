@@ -8,7 +8,6 @@ K_v the ratio of their tree constants. For detailed balance v is a reaction and 
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -16,13 +15,12 @@ from typing import Any
 from .._sage import QQ, latex, prod
 from .._text import shorten
 from ..algebra._fractions import fraction, lowest_terms, parts
-from ..algebra._ideals import variable_positions
 from ..algebra._linear import Sparse, relations
 from ..algebra._model import Record, typeset
 from ..errors import TooLargeError
 from ..graph._balance import FailingCycle, failing_cycle
 from ..graph._kernel import kernel_vector
-from ..graph._size import refuse_oversized
+from ..graph._size import product_terms, refuse_oversized
 from ..graph._structure import connected_components, strong_components
 from ..graph._weights import Weights
 from ._complex import Complex
@@ -101,9 +99,7 @@ def cayley_rows(classes: Iterable[Iterable[int]], vectors: Sequence[Sparse], spe
 
 def scaled_tree_constants(graph: Weights) -> list[Any]:
     """Return the tree constants of a weakly reversible graph, up to a factor for each linkage class."""
-    found: dict[int, Any] = {}
-    for members in connected_components(graph.out):
-        found.update(zip(members, kernel_vector(graph.restricted(members))))
+    found = graph.on_each(connected_components(graph.out), kernel_vector)
     return [found[v] for v in range(len(graph))]
 
 
@@ -112,11 +108,8 @@ def _power_product(powers: list[tuple[Any, int]], one: Any) -> Any:
         if sum(x.height().nbits() * power for x, power in powers) > _MAX_BITS:
             raise TooLargeError("a balance condition has exponents too large to check.")
     elif powers:
-        degree = sum(x.degree() * power for x, power in powers)
-        monomials = math.comb(degree + len(variable_positions(x for x, _ in powers)), degree)
-        terms = math.prod(math.comb(x.number_of_terms() + power - 1, power) for x, power in powers)
         refuse_oversized(
-            10 * min(monomials, terms), one.parent(), "a balance condition", "Give values to the constants."
+            10 * product_terms(powers), one.parent(), "a balance condition", "Give values to the constants."
         )
     return prod((x**power for x, power in powers), one)
 

@@ -54,9 +54,7 @@ class NetworkBalance(Model):
             [b*c, a*c, a*b]
         """
         graph = self._graph._weights(self._point(values))
-        found: dict[int, Any] = {}
-        for members in self._classes:
-            found.update(zip(members, tree_sums(graph.restricted(members), range(len(members)))))
+        found = graph.on_each(self._classes, tree_sums)
         return [found[v] for v in range(len(graph))]
 
     def haldane_relations(self: ReactionNetwork, values: Values | None = None) -> list[tuple[Complex, Complex, Any]]:
@@ -72,9 +70,7 @@ class NetworkBalance(Model):
             [(A + B, C, koff/kon)]
         """
         graph = self._graph._weights(self._point(values))
-        constants: dict[int, Any] = {}
-        for members in terminal_components(graph.out):
-            constants.update(zip(members, kernel_vector(graph.restricted(members))))
+        constants = graph.on_each(terminal_components(graph.out), kernel_vector)
         pairs: dict[frozenset[int], tuple[int, int]] = {}
         for i, j in self._graph._labels:
             if i in constants and j in graph.out[i]:

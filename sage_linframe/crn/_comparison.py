@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy
 
-from .._text import latex_text, listing, shorten
+from .._text import latex_text, listing, located, shorten
 from ..algebra._convert import as_number
 from ..algebra._fractions import parts
 from ..algebra._model import Record
 from ..algebra._points import Terms, terms_of
 from ..algebra._values import Values
-from ..errors import LinframeError, ModelError, NotApplicableError
+from ..errors import ModelError, NotApplicableError
 
 if TYPE_CHECKING:
     from ._network import ReactionNetwork
@@ -67,10 +67,8 @@ class Comparison(Record):
 
 def _read_times(times: Any) -> Any:
     single = isinstance(times, str) or not isinstance(times, Iterable) or getattr(times, "ndim", 1) == 0
-    try:
+    with located("times"):
         found = numpy.array([float(as_number(t)) for t in ([times] if single else times)])
-    except LinframeError as error:
-        raise error._at(what="times") from None
     if not len(found) or found[0] < 0 or not 0 < found[-1] < numpy.inf or (numpy.diff(found) <= 0).any():
         raise ModelError(f"times must be a positive end time, or increase from 0 on, but is {shorten(times)}.")
     return numpy.linspace(0, found[0], _POINTS) if single else found

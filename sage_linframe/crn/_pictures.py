@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 from .._text import count
 from ..algebra._model import Model
@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 class NetworkPictures(Model):
     """The methods of a network that draw it."""
 
-    def plot(self, values: Values | None = None, *, labels: bool = True, title: str | None = None) -> Picture:
+    def plot(
+        self: ReactionNetwork, values: Values | None = None, *, labels: bool = True, title: str | None = None
+    ) -> Picture:
         r"""
         Return a picture of the complexes and reactions, with a panel for each linkage class.
 
@@ -33,9 +35,8 @@ class NetworkPictures(Model):
             Picture of a network with 2 linkage classes
             sage: picture.save(tmp_filename(ext=".png"))
         """
-        network = cast("ReactionNetwork", self)
-        drawing = diagram(network._graph, network._read_values(values), labels, None)
+        drawing = diagram(self._graph, self._read_values(values), labels, None)
         drawing.mark_terminal_components()
         classes = count(len(connected_components(drawing.out)), "linkage class", "linkage classes")
-        empty = next((v for v, y in enumerate(network._complexes) if not y), None)
+        empty = next((v for v, y in enumerate(self._complexes) if not y), None)
         return drawing.picture([drawing.linkage_classes(empty)], f"a network with {classes}", title)

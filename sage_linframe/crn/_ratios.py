@@ -16,10 +16,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from .._sage import QQ
-from ..algebra._fractions import coefficient_sign, fraction, parts
+from ..algebra._fractions import formula_sign, fraction, is_symbolic, parts
 from ..algebra._linear import Echelon, Sparse
 from ._balance import difference
-from ._span import Budget, Form, Span, is_symbolic, size_of
+from ._span import Budget, Form, Span, size_of
 
 Monomial = tuple[tuple[int, int], ...]  # (species, power), in order
 
@@ -48,12 +48,11 @@ def ode_forms(reactions: Iterable[tuple[Sparse, Sparse, Any]]) -> list[Form]:
     return forms
 
 
-def sign_of(x: Any) -> int | None:
+def _sign(x: Any) -> int | None:
     """Return the sign at all positive constants, if it shows. A residue has none."""
-    if not is_symbolic(x):
-        return int(x.sign()) if x.parent() is QQ else None
-    top, bottom = map(coefficient_sign, parts(x))
-    return top and bottom and top * bottom
+    if is_symbolic(x):
+        return formula_sign(x)
+    return int(x.sign()) if x.parent() is QQ else None
 
 
 class Ratios:
@@ -80,7 +79,7 @@ class Ratios:
         return self._power(self._echelon.add({**vector, -1: 1}) or {}, budget)
 
     def add(self, vector: Sparse, constant: Any, budget: Budget) -> None:
-        if sign_of(constant) == -1:
+        if _sign(constant) == -1:
             raise NoPositiveState
         own = -2 - len(self.vectors)
         relation = self._echelon.add({**vector, own: 1})

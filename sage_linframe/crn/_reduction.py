@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._sage import latex, prod
 from .._text import count, latex_rows, latex_text, listing
-from ..algebra._fractions import fraction, parts, total
+from ..algebra._fractions import fraction, parts, term_count, total
 from ..algebra._linear import Sparse
 from ..algebra._model import Model, numbers_key
 from ..algebra._values import Point, Values
@@ -27,10 +27,6 @@ if TYPE_CHECKING:
 _PRINTED_TERMS = 200
 _FORMULA_TERMS = 400_000  # of all the eliminated species
 _SUM_TERMS = 10**6
-
-
-def _terms(formula: Any) -> int:
-    return sum(int(p.number_of_terms()) for p in parts(formula))
 
 
 def _refuse_above(limit: int, terms: int) -> None:
@@ -52,7 +48,7 @@ def _sum(terms: list[tuple[Any, Any]], zero: Any) -> Any:
     common, above = zero + 1, sum(int(parts(x)[0].number_of_terms()) for x in sums)
     for _, bottom in map(parts, sums):
         factor = bottom // bottom.gcd(common)
-        _refuse_above(_SUM_TERMS, above * _terms(common) * int(factor.number_of_terms()) // _terms(bottom))
+        _refuse_above(_SUM_TERMS, above * term_count(common) * int(factor.number_of_terms()) // term_count(bottom))
         common *= factor
     return fraction(total(top * (common // bottom) for top, bottom in map(parts, sums)), common)
 
@@ -75,7 +71,7 @@ class Reduction(Model):
         self._given = dict(given)
         self._formulas, self._totals, self._symbols = elimination
         self._values = network._values | self._given
-        _refuse_above(_FORMULA_TERMS, sum(map(_terms, self._formulas.values())))
+        _refuse_above(_FORMULA_TERMS, sum(map(term_count, self._formulas.values())))
         self._odes = {name: _sum(terms, self.ring().zero()) for name, terms in self._contributions().items()}
 
     @cached_property
@@ -193,7 +189,7 @@ class Reduction(Model):
         return self._network, tuple(self._formulas), numbers_key(self._given)
 
     def _shown(self) -> dict[str, Any]:
-        return self._odes if sum(map(_terms, self._odes.values())) <= _PRINTED_TERMS else {}
+        return self._odes if sum(map(term_count, self._odes.values())) <= _PRINTED_TERMS else {}
 
     def _repr_(self) -> str:
         size = count(len(self._odes), "species", "species")

@@ -106,7 +106,7 @@ def _afford(graph: Weights, budget: Budget) -> None:
     """Pay for the tree polynomials of a strongly connected graph before they are expanded."""
     budget.spend(20 * sum(map(len, graph.out)) * len(graph))
     sizes = [{j: QQ(size_of(x) - 3) for j, x in row.items()} for row in graph.out]
-    budget.spend(20 * int(sum(tree_sums(Weights(sizes, QQ), range(len(graph))))))
+    budget.spend(20 * int(sum(tree_sums(Weights(sizes, QQ)))))
 
 
 def _fed(graph: Weights, transient: Sequence[int], feed: Sparse, budget: Budget) -> dict[int, Any]:
@@ -118,7 +118,7 @@ def _fed(graph: Weights, transient: Sequence[int], feed: Sparse, budget: Budget)
         if inflow := [(star, place[v], graph.domain(sign * x)) for v, x in feed.items() if v in place and sign * x > 0]:
             fed = weights_of(star + 1, edges + inflow, graph.domain)
             _afford(fed, budget)
-            *sums, outside = tree_sums(fed, range(star + 1))
+            *sums, outside = tree_sums(fed)
             amounts = [x + sign * rho for x, rho in zip(amounts, sums)]
     return {v: fraction(x, outside) for v, x in zip(transient, amounts) if x}
 
@@ -176,10 +176,14 @@ def _rates(graph: Weights) -> dict[tuple[int, int], Any]:
     return {(u, v): x for u, row in enumerate(graph.out) for v, x in row.items()}
 
 
+def _numerators(network: ReactionNetwork, point: Point) -> list[Any]:
+    """The ODEs, as polynomials in the species and the symbols left."""
+    return [parts(x)[0] for x in network._odes(Point(point.symbols, point.rationals)).values()]
+
+
 def _factored(network: ReactionNetwork, point: Point) -> Iterator[Any]:
     """Yield the ODEs, and what each elimination leaves of them, less the factors that have no positive zero."""
-    ring = point.formulas.ring
-    polynomials = [parts(x)[0] for x in network._odes(Point(point.symbols, point.rationals)).values()]
+    ring, polynomials = point.formulas.ring, _numerators(network, point)
     for members in network.eliminable_sets()[:3]:
         # A constant that is zero may have changed the graph, or the formulas may be too large.
         with contextlib.suppress(LinframeError):
@@ -229,8 +233,7 @@ def _check_existence(network: ReactionNetwork, point: Point, span: Span | None) 
             raise NoPositiveState
     if len(network._reaction_vectors) <= _SMALL:
         species = {point.formulas.index[name] for name in network._species}
-        numerators = (parts(x)[0] for x in network._odes(Point(point.symbols, point.rationals)).values())
-        odes = [p for p in numerators if p and species.issuperset(variable_positions([p]))]
+        odes = [p for p in _numerators(network, point) if p and species.issuperset(variable_positions([p]))]
         place = {i: k for k, i in enumerate(variable_positions(odes))}
         ring = engine_ring(len(place))
         odes = [moved(p, ring, place) for p in odes]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._process import run_limited
 from .._sage import QQ, prod
-from .._text import listing, shorten
+from .._text import listing, located, shorten
 from ..algebra._convert import as_number, exact
 from ..algebra._fractions import parts
 from ..algebra._ideals import moved, variable_positions
@@ -16,7 +16,7 @@ from ..algebra._points import RealPoint, Stage
 from ..algebra._positive import InfinitelyMany, positive_solutions
 from ..algebra._symbols import Symbols, engine_ring
 from ..algebra._values import Point, Values
-from ..errors import LinframeError, ModelError, NotApplicableError, UncouplingError
+from ..errors import ModelError, NotApplicableError, UncouplingError
 from . import _elimination, _steady
 from ._kinetics import Kinetics, Reaction, blocked
 from ._states import SteadyState, SteadyStates
@@ -32,10 +32,8 @@ class Elimination(NamedTuple):
 
 
 def _seconds(time_limit: Any) -> float | None:
-    try:
+    with located("time_limit"):
         seconds = None if time_limit is None else float(as_number(time_limit))
-    except LinframeError as error:
-        raise error._at(what="time_limit") from None
     if seconds is not None and seconds <= 0:
         raise ModelError(f"time_limit must be a positive number of seconds, not {shorten(time_limit)}.")
     return seconds

@@ -10,8 +10,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
-from .._sage import FractionFieldElement, MPolynomial
-from ..algebra._fractions import coefficient_sign, parts
+from ..algebra._fractions import coefficient_sign, is_symbolic, parts, term_count
 
 Form = dict[Any, Any]  # unknown -> non-zero coefficient
 
@@ -32,14 +31,10 @@ class Budget:
             raise OverBudget
 
 
-def is_symbolic(x: Any) -> bool:
-    return isinstance(x, MPolynomial | FractionFieldElement)
-
-
 def size_of(x: Any) -> int:
     """Return the cost of multiplying by ``x``, in steps."""
     if is_symbolic(x):
-        return 2 + sum(int(p.number_of_terms()) for p in parts(x))
+        return 2 + term_count(x)
     return 1 + int(x.height().nbits()) // 2000 if hasattr(x, "height") else 1
 
 

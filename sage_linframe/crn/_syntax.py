@@ -18,7 +18,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from .. import _limits
-from .._text import count, shorten
+from .._text import count, shorten, unbracketed
 from ..algebra._convert import as_number
 from ..algebra._parser import QUOTED, TYPOGRAPHY, outside_quotes, unquoted
 from ..errors import LimitError, LinframeError, ModelError, ParseError
@@ -128,7 +128,7 @@ def _assignment(draft: Draft, left: str, right: str, line: int) -> None:
         table, word = draft.volumes, found[1].strip()
     else:
         table, word = draft.values, left
-    name = unquoted(word[1:-1] if word[:1] + word[-1:] == "[]" else word)
+    name = unquoted(unbracketed(word))
     try:
         number = as_number(right)
     except LinframeError as error:

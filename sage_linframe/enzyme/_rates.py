@@ -17,16 +17,11 @@ from ..algebra._fractions import fraction, total
 from ..algebra._values import Point
 from ..errors import NotApplicableError
 from ..graph._kernel import kernel_vector
-from ..graph._structure import connected_components, terminal_components
+from ..graph._steady import kernel_basis
+from ..graph._structure import connected_components
 from ..graph._weights import Weights, weights_of
 from ._cycles import accessible, contents, net_change
 from ._mechanism import Step
-
-
-def _kernels(graph: Weights) -> list[list[Any]]:
-    """For each terminal component, a multiple of its steady state, with zeros elsewhere."""
-    found = (dict(zip(part, kernel_vector(graph.restricted(part)))) for part in terminal_components(graph.out))
-    return [[state.get(v, graph.domain(0)) for v in range(len(graph))] for state in found]
 
 
 def fast_graph(size: int, steps: Sequence[Step], point: Point) -> Weights:
@@ -48,7 +43,7 @@ class SteadyState:
         home = {form: k for k, pool in enumerate(pools) for form in pool}
         share: dict[int, Any] = {}
         for pool in pools:
-            shares = _kernels(fast.restricted(pool)) if len(pool) > 1 else [[self.domain(1)]]
+            shares = kernel_basis(fast.restricted(pool), kernel_vector) if len(pool) > 1 else [[self.domain(1)]]
             if len(shares) > 1:
                 raise NotApplicableError(
                     f"at these values the fast steps among {listing(forms[i] for i in pool)} run one way, to different "
@@ -58,9 +53,8 @@ class SteadyState:
         edges = ((home[step.source], home[step.target], x * share[step.source]) for step, x in self.slow)
         slow = weights_of(len(pools), edges, self.domain)
         zero = self.domain(0)
-        self.states = [
-            [y[home[i]] * share[i] if i in home else zero for i in range(len(forms))] for y in _kernels(slow)
-        ]
+        amounts = kernel_basis(slow, kernel_vector)
+        self.states = [[y[home[i]] * share[i] if i in home else zero for i in range(len(forms))] for y in amounts]
 
     def _not_unique(self) -> NotApplicableError:
         traps = (f"{{{listing((name for name, x in zip(self.forms, state) if x), 3)}}}" for state in self.states)

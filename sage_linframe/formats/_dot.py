@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._text import shorten
+from .._text import printable, shorten
 from ..errors import ModelError
 from ..graph import KineticGraph
 
@@ -12,7 +12,7 @@ _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;", "\n": "\\n"})
 
 
 def _string(item: object) -> str:
-    return '"' + "".join(c if c.isprintable() else " " for c in str(item).translate(_ESCAPES)) + '"'
+    return f'"{printable(str(item).translate(_ESCAPES))}"'
 
 
 def to_dot(model: Any) -> str:

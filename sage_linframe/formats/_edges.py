@@ -16,6 +16,7 @@ from ..algebra._parser import TYPOGRAPHY
 from ..crn._syntax import ARROW
 from ..errors import LinframeError, ModelError, ParseError
 from ..graph import KineticGraph
+from ..graph._data import edge_rate
 from ..graph._input import Edge, matrix_edges
 from ._cells import cell_text, text_cell
 from ._own import NOWHERE, graph_of, number_text, steps_of, vertex_names
@@ -111,10 +112,7 @@ def _columns_without_header(table: Table) -> dict[str, int]:
 
 
 def _is_zero(edge: Edge) -> bool:
-    try:
-        return edge.label is not None and not as_label(edge.label)
-    except LinframeError as error:
-        raise error._at(line=edge.line, what=f"the label of {edge}") from None
+    return edge.label is not None and not edge_rate(edge, as_label)
 
 
 def _refuse_twins(edges: list[Edge]) -> None:

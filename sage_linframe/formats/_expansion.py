@@ -19,7 +19,7 @@ from .._text import shorten
 from ..algebra._convert import exact
 from ..algebra._labels import Label, Monomial
 from ..errors import LimitError, LinframeError, ModelError, ParseError
-from ._formulas import Formula, number, quotient, too_deep
+from ._formulas import Formula, number, quotient
 from ._functions import FUNCTIONS, apply
 from ._scheme import ONE, Quantity, Scheme
 
@@ -61,8 +61,7 @@ def _product(factors: list[Polynomial]) -> Polynomial:
 
 
 def _power(base: Polynomial, exponent: int) -> Polynomial:
-    if abs(exponent) > _limits.EXPONENT:
-        raise LimitError(f"an exponent is past the limit of {_limits.EXPONENT:,}.")
+    _limits.check_exponent(exponent)
     if len(base) == 1:
         ((monomial, label),) = base.items()
         return {tuple((name, n * exponent) for name, n in monomial if exponent): label**exponent}
@@ -214,7 +213,7 @@ class Expansion:
         if self._steps > _limits.EXPANSION_STEPS:
             raise LimitError(f"the formula, written out, is past the limit of {_limits.EXPANSION_STEPS:,} operations.")
         if self._depth > _limits.NESTING:
-            raise too_deep()
+            raise _limits.too_deep()
         self._depth += 1
         try:
             return self._operation(formula, bound)

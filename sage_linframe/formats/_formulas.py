@@ -53,10 +53,6 @@ def quotient(top: Formula, bottom: Formula) -> Formula:
     return Formula("divide", (top, bottom))
 
 
-def too_deep() -> LimitError:
-    return LimitError(f"the nesting is past the limit of {_limits.NESTING} levels.")
-
-
 def too_long() -> LimitError:
     return LimitError(f"a formula is past the limit of {_limits.OPERANDS:,} operands.")
 
@@ -83,7 +79,7 @@ def from_libsbml(node: Any, words: Mapping[str, Formula], depth: int = 0) -> For
     if operator in ("real", "real_e"):
         return number(node.getReal())
     if depth > _limits.NESTING:
-        raise too_deep()
+        raise _limits.too_deep()
     # libSBML holds a + b - c + ... as a chain that leans left. That is a long sum, not a deep one.
     chain = ("plus", "minus") if operator in ("plus", "minus") else ("times",) if operator == "times" else ()
     later = []
@@ -105,7 +101,7 @@ def check_size(text: str) -> None:
     for count, found in enumerate(re.finditer(r"[-+*/^,<>=&|!%()\[\]{}]", text)):
         depth = max(0, depth + (found[0] in "([{") - (found[0] in ")]}"))
         if depth > _limits.NESTING:
-            raise too_deep()
+            raise _limits.too_deep()
         if count > _limits.OPERANDS:
             raise too_long()
 

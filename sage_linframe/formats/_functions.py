@@ -19,8 +19,7 @@ def _chained(test: Callable[[Any, Any], bool]) -> Callable[..., bool]:
 
 
 def _power(base: Any, exponent: Any) -> Any:
-    if abs(exponent) > _limits.EXPONENT:
-        raise LimitError(f"an exponent is past the limit of {_limits.EXPONENT:,}.")
+    _limits.check_exponent(exponent)
     if exponent.denominator() <= _limits.EXPONENT and base.is_nth_power(exponent.denominator()):
         root = base.nth_root(exponent.denominator())
         if root.height().ndigits() * abs(exponent.numerator()) <= _limits.DIGITS:

@@ -11,10 +11,10 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from .. import _limits
-from .._text import shorten
+from .._text import located, shorten
 from ..crn import ReactionNetwork
 from ..crn._syntax import ARROW
-from ..errors import LinframeError, ModelError, NotMassActionError, ParseError
+from ..errors import ModelError, NotMassActionError, ParseError
 from ._antimony import is_antimony, read_antimony
 from ._crnpy import is_crnpy, read_crnpy
 from ._decoding import decode, file_name, read_bytes
@@ -148,10 +148,8 @@ def read_model(path: str | os.PathLike[str], format: str | None = None, *, kinet
     if kinetics not in ("check", "ignore"):
         raise ModelError(f'kinetics must be "check" or "ignore", not {shorten(repr(kinetics))}.')
     format = None if format is None else format_named(format)
-    try:
+    with located(file=name):
         return _model(read_bytes(name), format, suffix_format(name), kinetics == "ignore")
-    except LinframeError as error:
-        raise error._at(file=name) from None
 
 
 def read_values(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -170,10 +168,8 @@ def read_values(path: str | os.PathLike[str]) -> dict[str, Any]:
         sage: folder.cleanup()
     """
     name = file_name(path)
-    try:
+    with located(file=name):
         if (data := read_bytes(name)).startswith(_ZIP):
             return table_values(read_sheet(data, is_values_header))
         text = decode(data)
         return table_values(assignments(text) or read_table(text, is_values_header))
-    except LinframeError as error:
-        raise error._at(file=name) from None

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from .._files import write_atomically
-from .._text import shorten
+from .._text import located, shorten
 from ..crn import ReactionNetwork
 from ..errors import LinframeError, ModelError
 from ..graph import KineticGraph
@@ -69,13 +69,11 @@ def write_model(model: Any, path: str | os.PathLike[str], format: str | None = N
         parts = [f"its {part}()" for part in ("network", "graph") if hasattr(model, part)]
         hint = f" Write {' or '.join(parts)}." if parts else ""
         raise ModelError(f"expected a ReactionNetwork or a KineticGraph but found {shorten(repr(model))}.{hint}")
-    try:
+    with located(file=name):
         format = suffix_format(name) if format is None else format_named(format)
         format = "reactions" if format == "crnpy" else format
         if format is None or format not in _WRITERS:
             raise ModelError("the name of the file to write must end in .txt, .crn, .csv, .tsv, .xml, .sbml or .ant.")
         text = _WRITERS[format](model)
         _check(model, text, format)
-    except LinframeError as error:
-        raise error._at(file=name) from None
     write_atomically(name, text)

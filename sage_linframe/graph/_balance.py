@@ -96,11 +96,15 @@ def cycle_basis(out: Successors) -> Iterator[list[int]]:
     for j in parents:
         for i in sorted(out[j], key=rank.__getitem__):
             if rank[i] < rank[j] and not taken.has_edge(i, j):
-                cycle = networkx.bidirectional_shortest_path(taken, i, j)
+                cycle = from_first(networkx.bidirectional_shortest_path(taken, i, j))
                 taken.add_edge(i, j)
-                first = cycle.index(min(cycle))
-                cycle = cycle[first:] + cycle[:first]
                 yield cycle if cycle[1] < cycle[-1] else [cycle[0], *cycle[:0:-1]]
+
+
+def from_first(cycle: list[int]) -> list[int]:
+    """Return the same cycle, starting at its lowest vertex."""
+    first = cycle.index(min(cycle))
+    return cycle[first:] + cycle[:first]
 
 
 def steps_of(cycle: Sequence[int]) -> list[tuple[int, int]]:

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .._sage import prod
 from .._text import count, listing, shorten
-from ..algebra._fractions import coefficient_sign, fraction, lowest_terms, parts
+from ..algebra._fractions import formula_sign, fraction, lowest_terms, parts
 from ..algebra._ideals import lattice_ideal, saturation
 from ..algebra._labels import Label
 from ..algebra._symbols import Symbols
@@ -52,10 +51,10 @@ def _solved(symbols: Symbols, ratio: Label, candidates: Sequence[str]) -> tuple[
         if condition.degree(x) == 1:
             slope = condition.derivative(x)
             value = fraction(slope * x - condition, slope)
-            sign = prod(coefficient_sign(part) or 0 for part in parts(value))
-            if sign > 0:
+            sign = formula_sign(value)
+            if sign == 1:
                 return name, symbols.label(value)
-            if value and sign == 0:
+            if sign is None:
                 options.append((name, symbols.label(value)))
     return options[0] if options else None
 

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from .._sage import QQ
-from .._text import shorten, unknown
+from .._text import hashable, located, shorten, unknown
 from ..algebra._convert import as_label
 from ..algebra._labels import Label
 from ..algebra._model import Model
 from ..algebra._symbols import Symbols, fresh_name
 from ..algebra._values import Point, Values, read_values
-from ..errors import LinframeError, ModelError
-from ._input import Edge, Vertex, checked_vertex
+from ..errors import ModelError
+from ._input import Edge, Vertex
 from ._structure import is_strongly_connected
 from ._weights import FEW_EDGES, Weights, weights_of
 
@@ -42,7 +42,7 @@ class GraphData(Model):
         raise NotImplementedError
 
     def _position(self, vertex: Vertex) -> int:
-        if checked_vertex(vertex) not in self._index:
+        if hashable(vertex, "vertex") not in self._index:
             raise unknown("vertex", vertex, self._vertices)
         return self._index[vertex]
 
@@ -76,11 +76,13 @@ class GraphData(Model):
     def _is_open(self) -> bool:
         return bool(self._synthesis or self._degradation)
 
-    @cached_property
+    @property
     def _closed(self) -> GraphData:
         """G* if there is synthesis or degradation, and else this graph."""
-        if not self._is_open:
-            return self
+        return self._with_star if self._is_open else self
+
+    @cached_property
+    def _with_star(self) -> KineticGraph:
         star = fresh_name("*", {*map(str, self._index), *self._symbols})
         return self._derived([*self._channels, *self._exchange(star)], [*self._vertices, star])
 
@@ -142,12 +144,10 @@ class GraphData(Model):
         labels = {}
         for vertex, amount in initial.items():
             position = self._position(vertex)
-            try:
+            with located(f"the initial amount of {shorten(vertex)}"):
                 labels[position] = as_label(amount)
                 if labels[position].sign() == -1:
                     raise ModelError(f"{shorten(amount)} is negative.")
-            except LinframeError as error:
-                raise error._at(what=f"the initial amount of {shorten(vertex)}") from None
         extra = [name for label in labels.values() for name in label.names if name not in self._symbols]
         symbols = self._symbols.select([*self._symbols, *extra]) if extra else self._symbols
         inexact = in_floats or self._inexact or any(label.inexact for label in labels.values())
@@ -156,7 +156,8 @@ class GraphData(Model):
         return point, {position: point.rate(label) for position, label in labels.items()}
 
 
-def edge_rate(edge: Edge, evaluate: Any) -> Any:
+def edge_rate(edge: Edge, evaluate: Callable[[Any], Any]) -> Any:
+    """Return the label of ``edge`` as ``evaluate`` reads it. An error names the edge."""
     try:
         return evaluate(edge.label)
     except ModelError as error:

@@ -16,7 +16,7 @@ from typing import Any
 from .._sage import QQ, RR, RealField
 from ..algebra._fractions import fraction, quotient, total
 from ..errors import TooLargeError
-from ._balance import labels_along, one_way_edge, path_products, steps_of
+from ._balance import from_first, labels_along, one_way_edge, path_products, steps_of
 from ._kernel import kernel_vector, wide_tree_sums
 from ._reduction import reduce_in_field, reduction_steps
 from ._steady import product_kernel, resting_places
@@ -153,8 +153,7 @@ def simple_cycles(out: Successors) -> list[list[int]]:
             raise TooLargeError(
                 f"the cycles have over {_CYCLE_VERTICES:,} vertices in all. cycle_basis() lists independent ones."
             )
-        first = cycle.index(min(cycle))
-        cycle = cycle[first:] + cycle[:first]
+        cycle = from_first(cycle)
         if len(cycle) > 2 and (cycle[1] < cycle[-1] or not all(i in out[j] for i, j in steps_of(cycle))):
             found.append(cycle)
         elif len(cycle) > 2 and not one_way:

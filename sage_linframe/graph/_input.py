@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from .._text import shorten
+from .._text import hashable, shorten
 from ..algebra._convert import as_label, as_rate
 from ..algebra._labels import Label
 from ..algebra._parser import refuse_signed_subscripts
@@ -26,14 +26,6 @@ class Edge(NamedTuple):
 
     def __str__(self) -> str:
         return f"{shorten(self.source)} -> {shorten(self.target)}"
-
-
-def checked_vertex(vertex: Any) -> Vertex:
-    try:
-        hash(vertex)
-    except TypeError:
-        raise ModelError(f"{shorten(repr(vertex))} cannot be a vertex: it is not hashable.") from None
-    return vertex
 
 
 def _attribute(edge: Edge, data: Mapping[str, Any]) -> Any:
@@ -96,13 +88,13 @@ def read_edges(
         raise ModelError(f"expected a list of vertices but found {shorten(repr(vertices))}.")
     index: dict[Vertex, int] = {}
     for vertex in [*(() if vertices is None else vertices), *own]:
-        index.setdefault(checked_vertex(vertex), len(index))
+        index.setdefault(hashable(vertex, "vertex"), len(index))
     found = []
     parsed: dict[str, Label] = {}  # edges with the same text share one label
     typed = []
     for source, target, label, line, reaction in map(_fields, items):
-        i = index.setdefault(checked_vertex(source), len(index))
-        if index.setdefault(checked_vertex(target), len(index)) == i:
+        i = index.setdefault(hashable(source, "vertex"), len(index))
+        if index.setdefault(hashable(target, "vertex"), len(index)) == i:
             raise ModelError(f"{Edge(source, target)} is a loop. An edge must join two different vertices.", line=line)
         if type(label) not in (str, float) and isinstance(label, Mapping):
             label = _attribute(Edge(source, target), label)
@@ -153,7 +145,7 @@ def matrix_edges(
         rows = [list(row) for row in (rates.tolist() if hasattr(rates, "tolist") else rates)]
     except TypeError:
         raise ModelError(f"expected a square matrix but found {shorten(repr(rates))}.") from None
-    names = [checked_vertex(vertex) for vertex in (range(len(rows)) if vertices is None else vertices)]
+    names = [hashable(vertex, "vertex") for vertex in (range(len(rows)) if vertices is None else vertices)]
     if len(names) != len(rows) or len(set(names)) != len(names):
         raise ModelError(f"a matrix with {len(rows)} rows needs {len(rows)} different vertices.")
 

@@ -55,9 +55,9 @@ def wide_tree_sums(graph: Weights, roots: Sequence[int]) -> list[Any]:
     return [found.get(root, graph.domain(0)) for root in roots]
 
 
-def tree_sums(graph: Weights, roots: Sequence[int]) -> list[Any]:
-    """Return ρ at each of ``roots``, on any graph. Outside the range of floats, a value stays a Sage real."""
-    sums = wide_tree_sums(graph, roots)
+def tree_sums(graph: Weights, roots: Sequence[int] | None = None) -> list[Any]:
+    """Return ρ at ``roots``, by default all, on any graph. Outside the range of floats, a value stays a Sage real."""
+    sums = wide_tree_sums(graph, range(len(graph)) if roots is None else roots)
     return [x if 0 < x < sys.float_info.min else rounded(x) for x in sums] if graph.domain is float else sums
 
 

@@ -18,7 +18,7 @@ from .._text import count, latex_rows, latex_text, shorten
 from ..algebra._convert import exact
 from ..algebra._fractions import fraction, parts, total
 from ..algebra._model import numbers_key, typeset
-from ..algebra._symbols import Symbols, fresh_name
+from ..algebra._symbols import Symbols
 from ..algebra._values import Point, Values, read_values
 from ..errors import ModelError, NotApplicableError
 from . import _kernel, _steady, _structure, _trees
@@ -218,7 +218,7 @@ class KineticGraph(GraphEquilibrium, GraphFluxes, GraphTimes, GraphPictures):
             {1: 2*b, 2: 2*a, 3: a*b}
         """
         graph = self._weights(self._point(values))
-        return dict(zip(self._vertices, _kernel.tree_sums(graph, range(len(graph)))))
+        return dict(zip(self._vertices, _kernel.tree_sums(graph)))
 
     def factored_tree_polynomial(self, root: Vertex, values: Values | None = None) -> Any:
         r"""
@@ -388,8 +388,7 @@ class KineticGraph(GraphEquilibrium, GraphFluxes, GraphTimes, GraphPictures):
             sage: G.steady_state()
             {'A': s/k, 'B': s/d}
         """
-        star = fresh_name("*", {*map(str, self._index), *self._symbols})
-        return self._derived([*self._channels, *self._exchange(star)], [*self._vertices, star])
+        return self._with_star
 
     # Other graphs
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from itertools import islice
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 from .._sage import QQ, ZZ
 from .._text import count, shorten
@@ -48,7 +48,7 @@ class GraphPictures(Model):
     """The methods of a graph that draw it."""
 
     def plot(
-        self,
+        self: KineticGraph,
         values: Values | None = None,
         *,
         occupancies: bool | Mapping[Vertex, Any] = False,
@@ -81,30 +81,29 @@ class GraphPictures(Model):
             sage: picture = G.plot({"k1": 2, "S": 1, "k2": 1, "k3": 5, "k4": 3}, occupancies=True, fluxes=True)
             sage: picture.save(tmp_filename(ext=".pdf"))
         """
-        graph = cast("KineticGraph", self)
-        drawing = diagram(graph, values, labels, positions)
+        drawing = diagram(self, values, labels, positions)
         drawing.mark_terminal_components()
         if cycle is not None:
-            if not isinstance(cycle, Iterable) or len(way := [graph._closed._position(v) for v in cycle]) < 2:
+            if not isinstance(cycle, Iterable) or len(way := [self._closed._position(v) for v in cycle]) < 2:
                 raise ModelError(f"a cycle is a list of two or more vertices, not {shorten(repr(cycle))}.")
             drawing.mark_cycle(way[:-1] if len(way) > 2 and way[0] == way[-1] else way)
         numbers = self._values | read_values(self._symbols, values)
         if occupancies is True or fluxes is True:
-            graph._point(numbers).require("a picture of the steady state")
+            self._point(numbers).require("a picture of the steady state")
         if occupancies is True:
             try:
-                occupancies = graph.steady_state(numbers)
+                occupancies = self.steady_state(numbers)
             except NotApplicableError as error:
                 raise NotApplicableError(f"{error} To draw a steady_state(), pass it as occupancies.") from None
         if occupancies:
             drawing.mark_occupancies(occupancies)
         if fluxes:
-            drawing.mark_fluxes(graph.fluxes(numbers) if fluxes is True else fluxes)
+            drawing.mark_fluxes(self.fluxes(numbers) if fluxes is True else fluxes)
         size = f"{count(drawing.size, 'vertex', 'vertices')} and {count(sum(map(len, drawing.out)), 'edge')}"
         return drawing.picture([drawing.body()], f"a graph with {size}", title)
 
     def plot_spanning_trees(
-        self,
+        self: KineticGraph,
         root: Vertex,
         values: Values | None = None,
         *,
@@ -127,11 +126,10 @@ class GraphPictures(Model):
             sage: G.plot_spanning_trees("E")
             Picture of 3 spanning trees directed to E
         """
-        graph = cast("KineticGraph", self)
-        target = graph._position(root)
+        target = self._position(root)
         most = None if limit is None else as_whole_number(limit, "limit", 1)
         columns = None if columns is None else as_whole_number(columns, "columns", 1)
-        drawing = diagram(graph, values, labels, positions, exchange=False)
+        drawing = diagram(self, values, labels, positions, exchange=False)
         shape = weights_of(drawing.size, ((i, j, QQ.one()) for i, j in drawing.rates), QQ)
         total = ZZ(tree_sums(shape, [target])[0])
         if not total:
@@ -149,7 +147,7 @@ class GraphPictures(Model):
         return trees_picture(drawing, target, trees, int(total), columns, title)
 
     def plot_failing_cycle(
-        self,
+        self: KineticGraph,
         values: Values | None = None,
         *,
         labels: bool = True,
@@ -172,7 +170,7 @@ class GraphPictures(Model):
             ...
             NotApplicableError: the graph is in detailed balance, so no cycle fails.
         """
-        graph = cast("KineticGraph", self)._closed
+        graph = self._with_star if self._is_open else self
         drawing = diagram(graph, values, labels, positions)
         balanced, failure = graph.is_detailed_balanced(values, certificate=True)
         if balanced:

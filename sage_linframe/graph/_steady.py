@@ -7,7 +7,7 @@ Synthesis and degradation are edges from and to one more vertex, ``*``, whose am
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 from .._sage import RR
@@ -19,13 +19,10 @@ from ._structure import is_strongly_connected, nearest_dominators, reachable, te
 from ._weights import Weights, weights_of
 
 
-def kernel_basis(graph: Weights) -> list[list[Any]]:
-    """Return, for each terminal component, its own ρ with zeros elsewhere."""
-    basis = []
-    for component in terminal_components(graph.out):
-        sums = dict(zip(component, tree_sums(graph.restricted(component), range(len(component)))))
-        basis.append([sums.get(v, graph.domain(0)) for v in range(len(graph))])
-    return basis
+def kernel_basis(graph: Weights, kernel: Callable[[Weights], list[Any]] = tree_sums) -> list[list[Any]]:
+    """Return, for each terminal component, its own ``kernel`` vector with zeros elsewhere."""
+    found = (graph.on_each([component], kernel) for component in terminal_components(graph.out))
+    return [[state.get(v, graph.domain(0)) for v in range(len(graph))] for state in found]
 
 
 def _deciding(graph: Weights, image: Mapping[int, int]) -> dict[int, int]:

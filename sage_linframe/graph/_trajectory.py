@@ -15,7 +15,8 @@ import numpy as np
 import scipy.sparse
 
 from .._progress import progress
-from ..errors import LinframeError, ModelError, TooLargeError
+from .._text import located
+from ..errors import ModelError, TooLargeError
 from ._arrays import float_array
 from ._weights import Weights
 
@@ -28,10 +29,8 @@ _OUT_OF_RANGE = "an amount or a rate of change leaves the range of floats. Use o
 
 def read_times(times: Any) -> Any:
     """Return ``times`` as an array of floats."""
-    try:
+    with located("times"):
         array = float_array(times)
-    except LinframeError as error:
-        raise error._at(what="times") from None
     if not (np.isfinite(array) & (array >= 0)).all():
         raise ModelError("times must be finite and not negative: the initial amounts are those at time 0.")
     return array

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,6 +33,10 @@ class Weights:
         """Return the subgraph on ``vertices``, numbered in their order."""
         place = {v: i for i, v in enumerate(vertices)}
         return Weights([{place[j]: x for j, x in self.out[v].items() if j in place} for v in vertices], self.domain)
+
+    def on_each(self, parts: Iterable[Sequence[int]], answer: Callable[[Weights], Sequence[Any]]) -> dict[int, Any]:
+        """Return, by vertex, what ``answer`` gives on the subgraph of each of the disjoint ``parts``."""
+        return {v: x for part in parts for v, x in zip(part, answer(self.restricted(part)))}
 
     def contracted(self, vertices: Collection[int]) -> Weights:
         """Return the graph with ``vertices`` shrunk to one, which comes last and has no edge out."""

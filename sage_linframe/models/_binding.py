@@ -12,8 +12,6 @@ from ..algebra._labels import Label
 from ..binding import BindingModel, Microstate
 from ..errors import LimitError, ModelError
 
-__all__ = ["adair", "independent_sites", "knf", "lambda_repressor", "mwc", "nucleosome_promoter"]
-
 _MAX_SITES = 1_000
 
 

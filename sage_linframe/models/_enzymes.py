@@ -10,20 +10,6 @@ from ..algebra._convert import as_whole_number
 from ..enzyme import Enzyme
 from ..errors import TooLargeError
 
-__all__ = [
-    "competitive_inhibition",
-    "general_modifier",
-    "michaelis_menten",
-    "mixed_inhibition",
-    "noncompetitive_inhibition",
-    "ordered_bi_bi",
-    "ping_pong",
-    "random_bi_bi",
-    "substrate_inhibition",
-    "theorell_chance",
-    "uncompetitive_inhibition",
-]
-
 _CATALYSIS = ["E + S <-> ES : k1, k2", "ES -> E + P : k3"]
 
 

@@ -25,8 +25,6 @@ from ..errors import ModelError
 from ..ptm import ModificationSystem
 from ..ptm._sites import site_count
 
-__all__ = ["multisite_phosphorylation", "multistable_phosphorylation", "phosphorylation_and_methylation"]
-
 _MOST_MULTISTABLE_SITES = 200  # the constants have about n²/27 digits
 
 

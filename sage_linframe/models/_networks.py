@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from ..crn import ReactionNetwork
 
-__all__ = ["edelstein", "envz_ompr", "schlogl"]
-
 
 def edelstein() -> ReactionNetwork:
     r"""

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 from .._progress import progress
-from .._text import listing, shorten
+from .._text import listing, located, shorten
 from ..algebra._convert import as_number
 from ..errors import LinframeError, ModelError
 
@@ -18,10 +18,8 @@ _DECADES = 24  # on each side of 1, in the search for a span
 
 
 def as_float(item: Any, what: str) -> float:
-    try:
+    with located(what):
         number = float(as_number(item))
-    except LinframeError as error:
-        raise error._at(what=what) from None
     if math.isinf(number):
         raise ModelError(f"{what} is too large to draw.")
     return number

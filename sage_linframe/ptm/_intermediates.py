@@ -18,7 +18,8 @@ from ..algebra._labels import Label
 from ..algebra._symbols import Symbols
 from ..algebra._values import Point
 from ..crn import ReactionNetwork
-from ..errors import LinframeError, NotApplicableError
+from ..errors import NotApplicableError
+from ..graph._data import edge_rate
 from ..graph._kernel import stationary
 from ..graph._structure import connected_components, terminal_components
 from ..graph._weights import weights_of
@@ -40,11 +41,7 @@ def reactions_at(network: ReactionNetwork, point: Point) -> Rows:
     index = network._graph._index
     rows: Rows = [{} for _ in index]
     for step in network._steps:
-        try:
-            label = point.reduced(step.label)
-        except LinframeError as error:
-            raise error._at(line=step.line, what=f"the label of {step}") from None
-        if label:
+        if label := edge_rate(step, point.reduced):
             row, j = rows[index[step.source]], index[step.target]
             row[j] = row[j] + label if j in row else label
     return rows

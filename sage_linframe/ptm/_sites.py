@@ -11,13 +11,13 @@ import numbers
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from .._text import listing, shorten, unknown
+from .._text import listing, located, shorten, unknown
 from ..algebra._convert import as_whole_number
 from ..algebra._labels import Label
 from ..crn import ReactionNetwork
 from ..crn._complex import Complex
 from ..crn._syntax import Draft, Given
-from ..errors import LinframeError, ModelError, TooLargeError
+from ..errors import ModelError, TooLargeError
 from ..graph._input import Edge
 from ..graph._structure import reachable
 from ._roles import find_roles
@@ -103,7 +103,7 @@ def _read_changes(options: Mapping[str, Any], sites: Sites) -> list[tuple[int, i
 
 
 def _read_mechanism(given: Any) -> ReactionNetwork:
-    try:
+    with located("its mechanism"):
         mechanism = given if isinstance(given, ReactionNetwork) else ReactionNetwork(given)
         if "E" not in mechanism._species or set(find_roles(mechanism, ["E"]).modforms) != {"S", "P"}:
             raise ModelError("call the enzyme E, its substrate S and its product P. All else must be intermediates.")
@@ -113,8 +113,6 @@ def _read_mechanism(given: Any) -> ReactionNetwork:
             raise ModelError("the reactions must lead from E + S to E + P.")
         if mechanism._initial or mechanism._volumes:
             raise ModelError("it may give values to constants, but no concentrations or volumes.")
-    except LinframeError as error:
-        raise error._at(what="its mechanism") from None
     return mechanism
 
 
@@ -139,11 +137,9 @@ def _read_activities(enzymes: Any, sites: Sites) -> list[_Activity]:
     activities = []
     for enzyme, given in enzymes.items():
         several = _items(given) or [given]
-        try:
+        with located(f"the enzyme {shorten(enzyme)}"):
             for k, item in enumerate(several, 1):
                 activities.append(_read_activity(enzyme, f"{enzyme}_{k}" if several[1:] else enzyme, item, sites))
-        except LinframeError as error:
-            raise error._at(what=f"the enzyme {shorten(enzyme)}") from None
     return activities
 
 

@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Any
 
 from .._sage import QQ, latex
-from .._text import count, listing, shorten
+from .._text import count, listing, located, shorten
 from ..algebra._convert import as_label, exact
 from ..algebra._fractions import fraction, total
 from ..algebra._labels import Label
@@ -21,7 +21,7 @@ from ..algebra._symbols import Symbols
 from ..algebra._values import Point, Values, read_values
 from ..crn import ReactionNetwork
 from ..crn._states import SteadyStates
-from ..errors import LinframeError, ModelError, NotApplicableError
+from ..errors import ModelError, NotApplicableError
 from ..graph import KineticGraph
 from ..graph._input import Edge
 from . import _modforms
@@ -452,10 +452,8 @@ class ModificationSystem(Model):
         return pair
 
     def _ratio(self, ratio: Any) -> Label:
-        try:
+        with located("the ratio"):
             label = as_label(ratio)
-        except LinframeError as error:
-            raise error._at(what="the ratio") from None
         if label.names and label == Label.symbol(label.names[0]):
             return Label.symbol(self._symbols.fresh(label.names)[0])
         if label.names or label.sign() != 1:

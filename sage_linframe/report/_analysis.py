@@ -7,7 +7,7 @@ from typing import Any
 
 from .._case import Case
 from .._process import run_limited
-from .._text import count, unknown
+from .._text import count, describe, unknown
 from ..errors import LinframeError, ModelError, NotApplicableError, TimeLimitError, TooLargeError
 from . import _dynamics, _graphs, _networks
 from ._document import Content, Figure, Plan, Section
@@ -54,6 +54,14 @@ def _stopped(status: str, message: str) -> Content:
     return content
 
 
+def _kinetics_note() -> Section:
+    content = Content({"status": "ok", "ignored": True})
+    content.say(
+        "The file's kinetics were ignored: each reaction is taken as drawn, as mass action with a fresh constant."
+    )
+    return Section("kinetics", "Kinetics", content)
+
+
 def _filled(plan: Plan, case: Case, time_limit: float) -> Content:
     def work() -> Content:
         content = Content({"status": "ok"}, symbols=case.model._symbols)
@@ -64,7 +72,7 @@ def _filled(plan: Plan, case: Case, time_limit: float) -> Content:
         return run_limited(work, time_limit)
     except Exception as error:
         status = next(status for kind, status in _STATUS.items() if isinstance(error, kind))
-        message = str(error) if isinstance(error, LinframeError) else f"{type(error).__name__}: {error}"
+        message = str(error) if isinstance(error, LinframeError) else describe(error)
         return _stopped(status, message + " --time-limit SECONDS allows longer." * (status == "time limit"))
 
 
@@ -88,8 +96,8 @@ class Analysis:
             usual = [plan for plan in usual if plan.key != "steady_state_formula"]
         self.plans = [*extra, *usual]
 
-    def sections(self) -> Iterator[Section]:
-        """Yield the sections as they are computed."""
+    def sections(self, as_drawn: bool) -> Iterator[Section]:
+        """Yield the sections as they are computed. ``as_drawn`` says that the file's kinetics were ignored."""
         structure = Content()
         (_networks if self.case.is_network else _graphs).structure(self.case, structure)
         spellings = self.case.model._symbols.spellings
@@ -97,6 +105,8 @@ class Analysis:
             structure.say("Formulas spell some names out, such as these:")
             structure.table(["name", "in formulas"], respelled)
         yield Section("structure", "Structure", structure)
+        if as_drawn:
+            yield _kinetics_note()
         size = len(self.case.names)
         for plan in self.plans:
             if plan.costly and size > _LARGE:

@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from .._case import Case
-from .._sage import FractionFieldElement, MPolynomial
 from .._text import count
 from ..algebra._decimals import decimal_text
-from ..algebra._fractions import parts
+from ..algebra._fractions import is_symbolic, parts
 from ..algebra._symbols import Symbols
 
 _READABLE_TERMS = 24
@@ -47,21 +46,21 @@ Block = Text | Table | Formula | Figure
 
 
 def _terms(x: Any) -> int:
-    if not isinstance(x, MPolynomial | FractionFieldElement):
+    if not is_symbolic(x):
         return 1
     top, bottom = parts(x)
     return int(top.number_of_terms() + (0 if bottom.is_one() else bottom.number_of_terms()))
 
 
 def _size(x: Any) -> str:
-    if not isinstance(x, MPolynomial | FractionFieldElement):
+    if not is_symbolic(x):
         return f"about {decimal_text(x, DIGITS)}"
     top, bottom = (f"{count(p.number_of_terms(), 'term')} of degree up to {p.degree()}" for p in parts(x))
     return f"a polynomial with {top}" if parts(x)[1].is_one() else f"a quotient of {top} over {bottom}"
 
 
 def formula(caption: str, x: Any) -> Formula:
-    if not isinstance(x, MPolynomial | FractionFieldElement) and len(str(x)) > _READABLE_DIGITS:
+    if not is_symbolic(x) and len(str(x)) > _READABLE_DIGITS:
         return Formula(caption, _size(x), readable=False)
     if _terms(x) <= _READABLE_TERMS and len(text := str(x)) <= _READABLE_CHARACTERS:
         return Formula(caption, text)

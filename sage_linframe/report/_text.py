@@ -6,14 +6,10 @@ import re
 import textwrap
 from collections.abc import Iterator
 
+from .._text import printable
 from ._document import Block, Formula, Section, Table, Text
 
 _WIDTH = 110
-
-
-def printable(text: str) -> str:
-    """Return ``text`` without the control characters by which a name could steer a terminal."""
-    return "".join(c if c.isprintable() else " " for c in text)
 
 
 def _wrapped(text: str, first: str = "", rest: str = "") -> list[str]:

@@ -10,10 +10,10 @@ import numpy as np
 from matplotlib.colors import to_hex, to_rgb
 
 from ..._text import count, listing, shorten
-from ...algebra._convert import as_number, exact
+from ...algebra._convert import as_exact
 from ...algebra._labels import Label
 from ...algebra._values import Point, Values
-from ...errors import LinframeError, ModelError
+from ...errors import ModelError
 from .._balance import steps_of
 from .._data import edge_rate
 from .._structure import connected_components, terminal_components
@@ -50,13 +50,6 @@ def _note(text: str, colour: str = GREY) -> Sheet:
 
 def _legend(frame: Frame, text: str) -> Sheet:
     return row([framed(Sheet(4, 0), frame, 4), _note(text)], 4)
-
-
-def _number(item: Any, what: str) -> Any:
-    try:
-        return exact(as_number(item))
-    except LinframeError as error:
-        raise error._at(what=what) from None
 
 
 def _mapping(table: Any, what: str, shape: str) -> Mapping[Any, Any]:
@@ -117,7 +110,7 @@ class Diagram:
             what = f"the position of {shorten(vertex)}"
             if isinstance(point, str) or not isinstance(point, Iterable) or len(point := list(point)) != 2:
                 raise ModelError(f"{what} must be a pair (x, y), not {shorten(repr(point))}.")
-            points[self.graph._position(vertex)] = tuple(_number(x, what) for x in point)
+            points[self.graph._position(vertex)] = tuple(as_exact(x, what) for x in point)
         if missing := [v for i, v in enumerate(self.graph._vertices) if i not in points]:
             raise ModelError(f"positions has none for {listing(missing)}. Give one for every vertex.")
         offsets = [[a - b for a, b in zip(points[i], points[0])] for i in range(self.size)]
@@ -144,7 +137,7 @@ class Diagram:
 
     def mark_occupancies(self, table: Any) -> None:
         amounts = {
-            self.graph._position(vertex): _number(x, f"the occupancy of {shorten(vertex)}")
+            self.graph._position(vertex): as_exact(x, f"the occupancy of {shorten(vertex)}")
             for vertex, x in _mapping(table, "occupancies", "True or a mapping from vertex to number").items()
         }
         most = max(map(abs, amounts.values()), default=0) or 1
@@ -161,7 +154,7 @@ class Diagram:
         for edge, x in _mapping(table, "fluxes", "True or a mapping from (source, target) to number").items():
             if not isinstance(edge, tuple) or len(edge) != 2:
                 raise ModelError(f"a key of fluxes must be a pair (source, target), not {shorten(repr(edge))}.")
-            ends = edge if (flux := _number(x, f"the flux of {shorten(edge)}")) > 0 else edge[::-1]
+            ends = edge if (flux := as_exact(x, f"the flux of {shorten(edge)}")) > 0 else edge[::-1]
             pair = self._pair(*map(self.graph._closed._position, ends))
             if flux and pair not in self.scene.links:
                 raise ModelError(f"a flux runs from {shorten(ends[0])} to {shorten(ends[1])}, where there is no edge.")

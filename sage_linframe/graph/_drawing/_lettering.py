@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from decimal import Context, Decimal
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -14,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from ..._text import latex_text, shorten
-from ...algebra._convert import exact
+from ...algebra._decimals import rounded_decimal
 from ...algebra._labels import Label, Terms
 from ...algebra._symbols import Symbols
 from ._picture import INK, house_style
@@ -122,15 +121,9 @@ def name_words(item: Any) -> Words:
     return formula(latex, text) if re.search(r"(?<!\\)[_^]|\\emptyset", latex) else plain(text)
 
 
-def _decimal(number: Any, digits: int) -> Decimal:
-    rational = exact(number)
-    context = Context(prec=digits)
-    return context.divide(int(rational.numerator()), int(rational.denominator())).normalize(context)
-
-
 def number_latex(number: Any, digits: int = 3) -> str:
     """Return a rational or a float to so many digits, with a power of ten if it is very large or very small."""
-    value = _decimal(number, digits)
+    value = rounded_decimal(number, digits)
     power = value.adjusted()
     if -3 <= power <= 4:
         return f"{value:f}"
@@ -139,11 +132,11 @@ def number_latex(number: Any, digits: int = 3) -> str:
 
 
 def number_words(number: Any, colour: str = INK) -> Words:
-    return formula(number_latex(number), str(_decimal(number, 3)), SMALL)._replace(colour=colour)
+    return formula(number_latex(number), str(rounded_decimal(number, 3)), SMALL)._replace(colour=colour)
 
 
 def equation(latex: str, name: str, number: Any) -> Words:
-    return formula(f"{latex} = {number_latex(number, 4)}", f"{name} = {_decimal(number, 4)}")
+    return formula(f"{latex} = {number_latex(number, 4)}", f"{name} = {rounded_decimal(number, 4)}")
 
 
 def joined(parts: Sequence[Words]) -> Words:
