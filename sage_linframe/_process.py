@@ -22,6 +22,7 @@ from .errors import LinframeError, TimeLimitError
 T = TypeVar("T")
 
 _SET_PARENT_DEATH_SIGNAL = 1
+_INTERRUPTS = {signal.SIGINT, signal.SIGALRM, signal.SIGTERM}
 _inside = False  # whether this process is itself one that run_limited made
 
 
@@ -51,6 +52,7 @@ def _child(function: Callable[[], Any], seconds: float | None, folder: str, pipe
             os.setpgid(0, 0)
         _inside = True
         end_with_parent()
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, _INTERRUPTS)
         tempfile.tempdir = os.environ["TMPDIR"] = folder
         if seconds is not None:
             # If the parent is killed outright, the programs that this process starts still end.
@@ -74,11 +76,19 @@ def _received(pipe: int, seconds: float | None) -> bytearray:
         left = deadline - time.monotonic()
         if left <= 0:
             raise TimeLimitError(f"stopped at the time limit of {seconds:g} s.")
-        if select.select([pipe], [], [], min(left, 3600))[0]:
+        # A signal that another thread took does not end the wait, so the waits are short.
+        if select.select([pipe], [], [], min(left, 0.1))[0]:
             if not (chunk := os.read(pipe, 1 << 20)):
                 raise LinframeError("the computation ended without an answer. It may have run out of memory.")
             data += chunk
     return data[8:]
+
+
+def _end(child: int) -> None:
+    for kill in (os.kill, os.killpg):
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            kill(child, signal.SIGKILL)
+    os.waitpid(child, 0)
 
 
 def run_limited(function: Callable[[], T], seconds: float | None) -> T:
@@ -89,21 +99,27 @@ def run_limited(function: Callable[[], T], seconds: float | None) -> T:
     """
     sys.stdout.flush()
     sys.stderr.flush()
-    with tempfile.TemporaryDirectory(prefix="linframe-", ignore_cleanup_errors=True) as folder:
+    with contextlib.ExitStack() as cleanup:
+        folder = cleanup.enter_context(tempfile.TemporaryDirectory(prefix="linframe-", ignore_cleanup_errors=True))
         reading, writing = os.pipe()
-        if (child := os.fork()) == 0:
-            os.close(reading)
-            _child(function, seconds, folder, writing)
+        cleanup.callback(os.close, reading)
+        # Python drops an interrupt that comes during a fork, so it has to wait until there is a child to end.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, _INTERRUPTS)
         try:
-            os.close(writing)
-            data = _received(reading, seconds)
+            if (child := os.fork()) == 0:
+                os.close(reading)
+                _child(function, seconds, folder, writing)
+            cleanup.callback(_end, child)
         finally:
-            for kill in (os.kill, os.killpg):
-                with contextlib.suppress(ProcessLookupError, PermissionError):
-                    kill(child, signal.SIGKILL)
-            os.waitpid(child, 0)
-            os.close(reading)
+            os.close(writing)
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        data = _received(reading, seconds)
     succeeded, result = pickle.loads(data)
     if not succeeded:
         raise result
     return result
+
+
+def isolated(function: Callable[[], T]) -> T:
+    """Return ``function()``, computed where Ctrl-C ends a process and so cannot damage the memory of a C library."""
+    return function() if _inside else run_limited(function, None)

@@ -1,3 +1,4 @@
+import os
 import random
 
 import pytest
@@ -55,6 +56,25 @@ def test_relations_span_the_kernel(rows):
     kernel = integer_matrix(rows, 4).left_kernel()
     assert integer_matrix(list(relations(rows)), len(rows)).row_space(QQ) == kernel.change_ring(QQ)
     assert matrix(ZZ, kernel.rank(), len(rows), short_relations(rows, 4)).row_space() == kernel
+
+
+def test_long_work_in_singular_stays_out_of_this_process(monkeypatch):
+    ring = engine_ring(3)
+    x, y, z = ring.gens()
+    kind, here = type(ring.ideal(x)), os.getpid()
+    solve = kind._groebner_basis_libsingular
+
+    def elsewhere(*arguments, **options):
+        assert os.getpid() != here
+        return solve(*arguments, **options)
+
+    monkeypatch.setattr(kind, "_groebner_basis_libsingular", elsewhere)
+    assert solved_ideal(ring, [x * y - z, x - y]).dimension() == 1
+    assert set(saturation(ring, [x * y, x * z], [x]).gens()) == {y, z}
+    assert sorted(prime.dimension() for prime in minimal_primes(ring, [x * y, x * z])) == [1, 2]
+    assert set(lattice_ideal(ring, [[1, -1, 0], [0, 1, -1]]).gens()) == {x - z, y - z}
+    with pytest.raises(AssertionError):
+        ring.ideal(x * y - z, x + y).groebner_basis("libsingular:std")
 
 
 def test_singular_still_works_after_interrupts(capfd):

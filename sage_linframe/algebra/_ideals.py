@@ -5,8 +5,8 @@ The ideal of a lattice holds `x^u - x^v` whenever `u - v` lies in the lattice. T
 the whole is their saturation by the product of the variables. Sage's ``ToricIdeal`` skips a step of that unless the
 lattice is positively graded, so it is not used.
 
-Ctrl-C inside a procedure of Singular's libraries leaves its interpreter broken for the rest of the session. So only the
-commands of its kernel run in this process.
+Ctrl-C inside a Gröbner basis can corrupt Singular's memory, and inside a procedure of its libraries it breaks the
+interpreter. So both run in a forked process.
 """
 
 from __future__ import annotations
@@ -14,13 +14,14 @@ from __future__ import annotations
 import subprocess
 import tempfile
 from collections.abc import Iterable, Sequence
+from functools import reduce
 from itertools import compress, count
 from pathlib import Path
 from typing import Any
 
 from .. import _limits, _sage
-from .._process import run_limited
-from .._sage import QQ, ZZ, matrix, prod, vector
+from .._process import isolated
+from .._sage import QQ, ZZ, load, matrix, prod, vector
 from ..errors import TooLargeError
 from ._linear import lll
 from ._symbols import engine_ring
@@ -48,21 +49,35 @@ def ideal(ring: Any, generators: Iterable[Any]) -> Any:
     return ring.ideal([g for g in generators if g] or [ring.zero()])
 
 
-def solved_ideal(ring: Any, generators: Iterable[Any]) -> Any:
+def groebner_basis(ring: Any, generators: Iterable[Any]) -> list[Any]:
+    """Return the reduced Gröbner basis. A caller that needs several forks once, by being :func:`isolated` itself."""
+    given = ideal(ring, generators)
+
+    def solve() -> list[Any]:
+        return list(given.groebner_basis("libsingular:std"))
+
+    return isolated(solve) if given.ngens() > 1 else solve()
+
+
+def solved_ideal(ring: Any, generators: Iterable[Any], basis: list[Any] | None = None) -> Any:
     """Return an ideal that knows its Gröbner basis, and so needs no library for its dimension or its members."""
     found = ideal(ring, generators)
-    found.groebner_basis.set_cache(found.groebner_basis("libsingular:std"))
+    basis = groebner_basis(ring, found.gens()) if basis is None else basis
+    found.groebner_basis.set_cache(
+        load("rings.polynomial.multi_polynomial_sequence", "PolynomialSequence")(basis, ring)
+    )
     return found
 
 
 def minimal_primes(ring: Any, generators: Sequence[Any]) -> list[Any]:
     """Return the irreducible components of a proper ideal of an engine ring, each as a :func:`solved_ideal`."""
 
-    def decompose() -> list[list[Any]]:
-        return [list(prime.gens()) for prime in ideal(ring, generators).minimal_associated_primes()]
+    def decompose() -> list[tuple[list[Any], list[Any]]]:
+        whole = ideal(ring, generators)
+        primes = [whole] if all(g.degree() <= 1 for g in generators) else whole.minimal_associated_primes()
+        return [(list(prime.gens()), groebner_basis(ring, prime.gens())) for prime in primes]
 
-    known = all(g.degree() <= 1 for g in generators)
-    return [solved_ideal(ring, prime) for prime in ([generators] if known else run_limited(decompose, None))]
+    return [solved_ideal(ring, *prime) for prime in isolated(decompose)]
 
 
 def prime_factors(polynomials: Iterable[Any]) -> list[Any]:
@@ -83,10 +98,14 @@ def saturation(ring: Any, generators: Iterable[Any], nonzero: Iterable[Any]) -> 
     # One more variable is the inverse of each factor in turn, and comes first in an order that eliminates it.
     engine = engine_ring(len(positions) + 1, f"degrevlex(1),degrevlex({len(positions)})")
     inverse, inward = engine.gen(0), {position: i + 1 for i, position in enumerate(positions)}
-    basis = [moved(g, engine, inward) for g in generators]
-    for factor in relevant or [ring.one()]:
-        found = solved_ideal(engine, [*basis, inverse * moved(factor, engine, inward) - 1]).groebner_basis()
-        basis = [g for g in found if not g.degree(inverse)]
+
+    def saturated(basis: list[Any], factor: Any) -> list[Any]:
+        found = groebner_basis(engine, [*basis, inverse * moved(factor, engine, inward) - 1])
+        return [g for g in found if not g.degree(inverse)]
+
+    basis = isolated(
+        lambda: reduce(saturated, relevant or [ring.one()], [moved(g, engine, inward) for g in generators])
+    )
     return ideal(ring, (moved(g, ring, {i: position for position, i in inward.items()}) for g in basis))
 
 
@@ -94,6 +113,10 @@ def _binomial(ring: Any, exponents: Exponents, coefficient: Any = 1) -> Any:
     if max(map(abs, exponents)) > _limits.RING_DEGREE:
         raise TooLargeError(f"the ideal needs an exponent above {_limits.RING_DEGREE:,}, the largest in Singular.")
     return ring({tuple(max(e, 0) for e in exponents): QQ.one(), tuple(max(-e, 0) for e in exponents): -QQ(coefficient)})
+
+
+def _differences(binomials: Iterable[Any]) -> list[list[int]]:
+    return [[int(a - b) for a, b in zip(*g.exponents())] for g in binomials]
 
 
 def _moves_by_singular(basis: list[list[int]]) -> list[Exponents]:
@@ -107,8 +130,7 @@ def _moves_by_singular(basis: list[list[int]]) -> list[Exponents]:
     size = len(moves[0])
     ring = engine_ring(size)
     for _ in range(size):
-        found = solved_ideal(ring, (_binomial(ring, move) for move in moves)).groebner_basis()
-        differences = [[int(a - b) for a, b in zip(*g.exponents())] for g in found]
+        differences = _differences(groebner_basis(ring, (_binomial(ring, move) for move in moves)))
         moves = list(dict.fromkeys((*move[1:], move[0]) for move in differences))
     return [move[:-1] for move in moves]
 
@@ -128,12 +150,15 @@ def _moves_by_4ti2(basis: list[list[int]], program: str) -> list[Exponents] | No
 
 def _groebner_moves(basis: list[list[int]], use_4ti2: bool) -> list[list[int]]:
     """The reduced Gröbner basis of a lattice ideal, as leading minus trailing exponents."""
-    moves: list[Exponents] | None = list(basis) if len(basis) == 1 else None
-    if moves is None and use_4ti2 and (program := _sage.executable("markov")):
-        moves = _moves_by_4ti2(basis, program)
     ring = engine_ring(len(basis[0]))
-    generators = [_binomial(ring, move) for move in moves or _moves_by_singular(basis)]
-    return [[int(a - b) for a, b in zip(*g.exponents())] for g in solved_ideal(ring, generators).groebner_basis()]
+    program = _sage.executable("markov") if use_4ti2 and len(basis) > 1 else None
+
+    def completed(moves: Sequence[Exponents]) -> list[list[int]]:
+        return _differences(groebner_basis(ring, (_binomial(ring, move) for move in moves)))
+
+    if len(basis) == 1:
+        return completed(basis)
+    return isolated(lambda: completed((program and _moves_by_4ti2(basis, program)) or _moves_by_singular(basis)))
 
 
 def lattice_ideal(

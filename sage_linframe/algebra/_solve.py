@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .. import _sage
+from .._process import isolated
 from .._sage import QQ, PolynomialRing, gcd, matrix, vector
 from ._ideals import solved_ideal
 from ._points import LINE, RealPoint, Stage, real_roots
@@ -208,7 +209,7 @@ def _by_groebner_basis(ring: Any, equations: Sequence[Any]) -> list[Representati
         else:
             if all(_satisfies(found, equation) for equation in equations):
                 return _split(found)
-    return _by_singular(ring, equations)
+    return isolated(lambda: _by_singular(ring, equations))
 
 
 def positive_points(ring: Any, equations: Sequence[Any], extra: int = 0) -> list[RealPoint] | None:

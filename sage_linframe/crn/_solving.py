@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .._process import run_limited
+from .._process import isolated, run_limited
 from .._sage import QQ, prod
 from .._text import listing, located, shorten
 from ..algebra._convert import as_number, exact
@@ -23,6 +23,8 @@ from ._states import SteadyState, SteadyStates
 
 if TYPE_CHECKING:
     from ._network import ReactionNetwork
+
+_FEW_SPECIES = 40  # up to this, the tenth of a second that a forked solve adds is more than most solves take
 
 
 class Elimination(NamedTuple):
@@ -88,7 +90,10 @@ class NetworkSolving(Model):
         time_limit: Any,
     ) -> SteadyStates:
         seconds = _seconds(time_limit)
-        points, reason = solve() if seconds is None else run_limited(solve, seconds)
+        if seconds is not None:
+            points, reason = run_limited(solve, seconds)
+        else:
+            points, reason = solve() if kinetics.size <= _FEW_SPECIES else isolated(solve)
         return SteadyStates((SteadyState(self._species, kinetics, point) for point in points), reason, boundary)
 
     def positive_steady_states(
