@@ -141,6 +141,14 @@ def test_crnpy(tmp_path):
     assert read(tmp_path, "m.crn", TEXTS["m.txt"]) == NETWORK
 
 
+def test_antimony_gives_each_model_its_own_values(tmp_path):
+    text = "model m()\nA -> B; k*A; k = 1; k = 1.0\nend\nmodel *n()\nx: m()\nx.k = 3\nk = 2\nC -> D; k*C\nend"
+    assert read(tmp_path, "m.ant", text).values() == {"x_k": 3, "k": 2}
+    for break_ in (" ", "\n", "\\\n"):
+        with pytest.raises(NotMassActionError, match="event"):
+            read(tmp_path, "m.ant", f"A -> B; k*A\nk = 1\nat time > 5: A = 1,{break_}k = 2")
+
+
 def test_antimony(tmp_path):
     assert read(tmp_path, "m.ant", TEXTS["m.ant"]) == NETWORK
     assert read(tmp_path, "m.ant", "kf = 1/4; 2 A -> B; kf*A^2 - kr*B") == NETWORK
@@ -273,6 +281,8 @@ DOUBLING = "".join(f"model m{i + 1}()\na: m{i}()\nb: m{i}()\nend\n" for i in ran
         ("m.net", NET.replace("k0 0.5", f"k0 {DEEP}"), 3, "nesting"),
         ("m.ant", "A -> B; k*A\nB -> C; k*\n", 2, "not valid Antimony"),
         ("m.ant", "A -> B; k*A\nk = 1e999999999", 2, "digits"),
+        ("m.ant", "A -> B; k*A\nk = 1\nk = 2", 3, "k has two values: line 2"),
+        ("m.ant", "model m\nspecies B = 0, A in c = 1\nA -> B; k*A\nA = 2;\nend", 4, "A has two values: line 2"),
         ("m.ant", "k = 1\nJ: 99999999999 A -> B; k*A", 2, "limit of 1,000"),
         ("m.ant", f"A -> B; {DEEP}", 1, "nesting"),
         ("m.ant", f"A -> B; {'-' * 100_000}k", 1, "operands"),

@@ -37,6 +37,10 @@ _WORD = re.compile(rf"(?P<number>{NUMBER})|[A-Za-z_]\w*", re.ASCII)
 _DEFINITION = re.compile(
     r"^[ \t]*+(?:model|module|function)[ \t]++\*?[ \t]*+([A-Za-z_]\w*+)(?=[ \t]*+(?:\(|$))", re.MULTILINE
 )
+_ASSIGNMENT = re.compile(
+    r"\s*+(?:(?:const|var|species|compartment|formula|substanceOnly)\s++)*+\$?(\w++)(?:\s++in\s++\w++)?"
+    rf"\s*+=\s*+([-+]?{NUMBER})\s*+"
+)
 
 
 def _without_remarks(text: str) -> str:
@@ -74,10 +78,31 @@ def _checked_word(found: re.Match[str]) -> str:
     return found[0]
 
 
+class _Values:
+    """The plain numbers that each model has given its names so far. libAntimony would let the last of two win."""
+
+    def __init__(self) -> None:
+        self.models: list[dict[str, tuple[Any, int]]] = [{}]
+        self.in_event = False
+
+    def read(self, statement: str, line: int) -> None:
+        if _DEFINITION.match(statement):
+            self.models.append({})
+        elif statement.strip() == "end":
+            self.models = self.models[:-1] or [{}]
+        elif self.in_event or ":" in statement:
+            self.in_event = statement.rstrip()[-1:] == "," or (self.in_event and not statement.strip())
+        elif "(" not in statement:  # within brackets, a comma does not part two assignments
+            for found in filter(None, map(_ASSIGNMENT.fullmatch, statement.split(","))):
+                number, first = self.models[-1].setdefault(found[1], (decimal(found[2]), line))
+                if number != decimal(found[2]):
+                    raise ParseError(f"{shorten(found[1])} has two values: line {first} gives another.")
+
+
 def _checked(text: str) -> str:
     """The text to give to libAntimony. It sees no comments, so it can find no ``import`` that we did not."""
     code = _without_remarks(text).translate(TYPOGRAPHY).replace("→", "->").replace("⇒", "=>")
-    lines, held = [], ""
+    lines, held, values = [], "", _Values()
     for line, statement in enumerate(code.split("\n"), 1):
         if statement.rstrip().endswith("\\"):
             held += statement.rstrip()[:-1] + " "
@@ -91,6 +116,7 @@ def _checked(text: str) -> str:
             for part in statement.split(";"):
                 if not re.fullmatch(r"[\w\s,$]*", part):
                     check_size(part)
+                values.read(part, line)
             pieces = re.split(r'("[^"]*")', statement)
             lines.append("".join(p if k % 2 else _WORD.sub(_checked_word, p) for k, p in enumerate(pieces)))
         except LinframeError as error:
