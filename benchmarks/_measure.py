@@ -5,8 +5,7 @@ import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sage_linframe import TimeLimitError
-from sage_linframe._process import run_limited
+from sage_linframe import TimeLimitError, _process
 
 CORPUS = Path(__file__).resolve().parents[2] / "shared" / "corpus"
 
@@ -27,7 +26,7 @@ class Row(NamedTuple):
 
 
 def _peak():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
+    return max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)) * 1024
 
 
 def measure(work, setup=lambda: (), *, repeat=3, limit=120, keep=lambda result: None):
@@ -38,6 +37,7 @@ def measure(work, setup=lambda: (), *, repeat=3, limit=120, keep=lambda result: 
     """
 
     def once():
+        _process._inside = False  # so that the work forks where it does for a user
         arguments = setup()
         before, start = _peak(), time.perf_counter()
         result = work(*arguments)
@@ -47,7 +47,7 @@ def measure(work, setup=lambda: (), *, repeat=3, limit=120, keep=lambda result: 
     costs = []
     while len(costs) < repeat and sum(cost.seconds for cost in costs) < 10:
         try:
-            costs.append(run_limited(once, limit))
+            costs.append(_process.run_limited(once, limit))
         except TimeLimitError:
             return Cost(limit, stopped=True)
     return min(costs, key=lambda cost: cost.seconds)
