@@ -23,7 +23,7 @@ from ..algebra._values import Point
 from ..errors import ModelError, NotApplicableError
 from ..graph import KineticGraph
 from ..graph._kernel import kernel_vector
-from ..graph._size import product_terms, refuse_oversized
+from ..graph._size import refuse_oversized
 from ..graph._structure import terminal_components
 from ._scheme import Scheme
 from ._substrate import Microstate, Site
@@ -71,9 +71,10 @@ def _refuse_large(powers: Counter[Any]) -> None:
     """Refuse a product of polynomials, with these multiplicities, that would not fit in memory."""
     if not powers or not isinstance(first := next(iter(powers)), MPolynomial):
         return
-    refuse_oversized(
-        _COPIES * product_terms(powers.items()), first.parent(), "the answer and the work towards it", _ADVICE
-    )
+    choices = math.prod(math.comb(x.number_of_terms() + n - 1, n) for x, n in powers.items())
+    degrees = map(sum, zip(*([n * int(d) for d in x.degrees()] for x, n in powers.items())))
+    terms = min(choices, math.prod(d + 1 for d in degrees))
+    refuse_oversized(_COPIES * terms, first.parent(), "the answer and the work towards it", _ADVICE)
 
 
 def _product(items: Iterable[Any]) -> Any:

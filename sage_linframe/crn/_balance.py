@@ -8,6 +8,7 @@ K_v the ratio of their tree constants. For detailed balance v is a reaction and 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -15,12 +16,13 @@ from typing import Any
 from .._sage import QQ, latex, prod
 from .._text import shorten
 from ..algebra._fractions import fraction, lowest_terms, parts
+from ..algebra._ideals import variable_positions
 from ..algebra._linear import Sparse, relations
 from ..algebra._model import Record, typeset
 from ..errors import TooLargeError
 from ..graph._balance import FailingCycle, failing_cycle
 from ..graph._kernel import kernel_vector
-from ..graph._size import product_terms, refuse_oversized
+from ..graph._size import refuse_oversized
 from ..graph._structure import connected_components, strong_components
 from ..graph._weights import Weights
 from ._complex import Complex
@@ -108,8 +110,11 @@ def _power_product(powers: list[tuple[Any, int]], one: Any) -> Any:
         if sum(x.height().nbits() * power for x, power in powers) > _MAX_BITS:
             raise TooLargeError("a balance condition has exponents too large to check.")
     elif powers:
+        degree = sum(x.degree() * power for x, power in powers)
+        monomials = math.comb(degree + len(variable_positions(x for x, _ in powers)), degree)
+        terms = math.prod(math.comb(x.number_of_terms() + power - 1, power) for x, power in powers)
         refuse_oversized(
-            10 * product_terms(powers), one.parent(), "a balance condition", "Give values to the constants."
+            10 * min(monomials, terms), one.parent(), "a balance condition", "Give values to the constants."
         )
     return prod((x**power for x, power in powers), one)
 

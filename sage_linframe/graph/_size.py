@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import random
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from .. import _limits
@@ -68,15 +68,6 @@ def tree_bounds(graph: Weights, roots: Sequence[int]) -> list[Any]:
     sizes = [{j: float(label.number_of_terms()) for j, label in row.items()} for row in graph.out]
     kernel, scale = reduce_in_floats(sizes, roots[0])
     return [kernel[root] * scale for root in roots]
-
-
-def product_terms(powers: Iterable[tuple[Any, int]]) -> int:
-    """Return a bound on the number of terms in a product of powers of polynomials."""
-    powers = list(powers)
-    choices = math.prod(math.comb(x.number_of_terms() + n - 1, n) for x, n in powers)
-    degrees = [d for d in map(sum, zip(*([n * int(d) for d in x.degrees()] for x, n in powers))) if d]
-    whole = sum(n * int(x.degree()) for x, n in powers if x)
-    return min(choices, math.prod(d + 1 for d in degrees), math.comb(whole + len(degrees), whole))
 
 
 def rough(number: Any) -> str:

@@ -8,6 +8,7 @@ enzymes. The substrate's total fixes the factor, and the total of each enzyme is
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -18,7 +19,6 @@ from ..algebra._labels import Label
 from ..algebra._values import Point
 from ..errors import NotApplicableError, TooLargeError
 from ..graph._kernel import kernel_vector
-from ..graph._size import product_terms
 from ..graph._structure import terminal_components
 from ..graph._weights import Weights, weights_of
 from ._intermediates import Constants
@@ -63,6 +63,12 @@ def _kernel(graph: Weights) -> list[Any]:
     if graph.symbolic and sum(x.number_of_terms() for x in kernel) > _MOST_TERMS:
         raise _too_large()
     return kernel
+
+
+def _product_terms(polynomials: Sequence[Any]) -> int:
+    """A bound on the number of terms in a product."""
+    size, degree = len(variable_positions(polynomials)), sum(int(p.degree()) for p in polynomials)
+    return min(math.prod(p.number_of_terms() for p in polynomials), math.comb(degree + size, size))
 
 
 def free_enzymes(roles: Roles, point: Point) -> dict[str, Any]:
@@ -140,6 +146,6 @@ def enzyme_equations(
             if held := [x for name, x in amounts.items() if roles.intermediates.get(name) == enzyme]:
                 terms.append(fraction(totals[next(iter(shape))] * total(held), whole))
     for terms in sums.values():
-        if len(terms) > 2 and product_terms((parts(x)[1], 1) for x in terms) > _MOST_TERMS:
+        if len(terms) > 2 and _product_terms([parts(x)[1] for x in terms]) > _MOST_TERMS:
             raise _too_large()
     return [parts(fraction(total(terms)))[0] for terms in sums.values()]
