@@ -24,9 +24,8 @@ RING_DEGREE = 65_535  # Singular's largest exponent
 FORMULA_BYTES = 3 * 10**9  # the estimated size of an expanded answer
 
 
-def check_exponent(exponent: int) -> None:
-    if abs(exponent) > EXPONENT:
-        raise LimitError(f"an exponent is past the limit of {EXPONENT:,}.")
+def too_high_a_power() -> LimitError:
+    return LimitError(f"an exponent is past the limit of {EXPONENT:,}.")
 
 
 def too_many_digits() -> LimitError:

@@ -14,7 +14,6 @@ from __future__ import annotations
 import subprocess
 import tempfile
 from collections.abc import Iterable, Sequence
-from functools import reduce
 from itertools import compress, count
 from pathlib import Path
 from typing import Any
@@ -99,14 +98,14 @@ def saturation(ring: Any, generators: Iterable[Any], nonzero: Iterable[Any]) -> 
     engine = engine_ring(len(positions) + 1, f"degrevlex(1),degrevlex({len(positions)})")
     inverse, inward = engine.gen(0), {position: i + 1 for i, position in enumerate(positions)}
 
-    def saturated(basis: list[Any], factor: Any) -> list[Any]:
-        found = groebner_basis(engine, [*basis, inverse * moved(factor, engine, inward) - 1])
-        return [g for g in found if not g.degree(inverse)]
+    def saturated() -> list[Any]:
+        basis = [moved(g, engine, inward) for g in generators]
+        for factor in relevant or [ring.one()]:
+            found = groebner_basis(engine, [*basis, inverse * moved(factor, engine, inward) - 1])
+            basis = [g for g in found if not g.degree(inverse)]
+        return basis
 
-    basis = isolated(
-        lambda: reduce(saturated, relevant or [ring.one()], [moved(g, engine, inward) for g in generators])
-    )
-    return ideal(ring, (moved(g, ring, {i: position for position, i in inward.items()}) for g in basis))
+    return ideal(ring, (moved(g, ring, {i: position for position, i in inward.items()}) for g in isolated(saturated)))
 
 
 def _binomial(ring: Any, exponents: Exponents, coefficient: Any = 1) -> Any:
@@ -151,13 +150,13 @@ def _moves_by_4ti2(basis: list[list[int]], program: str) -> list[Exponents] | No
 def _groebner_moves(basis: list[list[int]], use_4ti2: bool) -> list[list[int]]:
     """The reduced Gröbner basis of a lattice ideal, as leading minus trailing exponents."""
     ring = engine_ring(len(basis[0]))
-    program = _sage.executable("markov") if use_4ti2 and len(basis) > 1 else None
 
     def completed(moves: Sequence[Exponents]) -> list[list[int]]:
         return _differences(groebner_basis(ring, (_binomial(ring, move) for move in moves)))
 
     if len(basis) == 1:
         return completed(basis)
+    program = _sage.executable("markov") if use_4ti2 else None
     return isolated(lambda: completed((program and _moves_by_4ti2(basis, program)) or _moves_by_singular(basis)))
 
 

@@ -36,7 +36,8 @@ def _merged(left: Monomial, right: Monomial) -> Monomial:
     powers = dict(left)
     for name, exponent in right:
         powers[name] = total = powers.get(name, 0) + exponent
-        _limits.check_exponent(total)
+        if abs(total) > _limits.EXPONENT:
+            raise _limits.too_high_a_power()
     if len(powers) > _limits.TERM_SYMBOLS:
         raise LimitError(f"a product is past the limit of {_limits.TERM_SYMBOLS:,} symbols.")
     return tuple(sorted(item for item in powers.items() if item[1]))
@@ -165,7 +166,8 @@ class Label:
         return self * other**-1
 
     def __pow__(self, exponent: int) -> Label:
-        _limits.check_exponent(exponent)
+        if abs(exponent) > _limits.EXPONENT:
+            raise _limits.too_high_a_power()
         if exponent < 0:
             return Label.quotient(self.denominator, self.numerator, [self]) ** -exponent
         if exponent < 2:

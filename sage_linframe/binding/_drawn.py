@@ -7,10 +7,10 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-from .._text import located, shorten
+from .._text import shorten
 from ..algebra._labels import Label
 from ..algebra._symbols import Symbols
-from ..errors import ModelError
+from ..errors import LinframeError, ModelError
 from ..graph import KineticGraph
 from ..graph._input import Edge, Vertex
 from ._scheme import Scheme
@@ -82,12 +82,14 @@ def _microstates(graph: KineticGraph, bound: Any) -> dict[Vertex, Microstate]:
     found = {}
     for vertex in vertices:
         held = bound.get(vertex) or {}
-        with located(f"what is bound at {shorten(vertex)}"):
+        try:
             if not isinstance(held, Mapping):
                 held = _on_numbered_sites(
                     map(ligand_name, [held] if isinstance(held, str) else listed(held, "ligands"))
                 )
             found[vertex] = Microstate(held, vertex)
+        except LinframeError as error:
+            raise error._at(what=f"what is bound at {shorten(vertex)}") from None
     return found
 
 

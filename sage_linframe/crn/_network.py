@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Any
 
 from .._sage import AA, QQ, ZZ, latex, prod, vector
-from .._text import count, latex_rows, latex_text, listing, located, shorten
+from .._text import count, latex_rows, latex_text, listing, shorten
 from ..algebra._convert import as_number, exact, rounded
 from ..algebra._fractions import fraction, total
 from ..algebra._labels import Label
@@ -20,7 +20,7 @@ from ..algebra._linear import Echelon, Sparse, integer_matrix
 from ..algebra._model import numbers_key
 from ..algebra._symbols import Symbols
 from ..algebra._values import Point, Values, checked_concentrations, read_values
-from ..errors import ModelError, NotMassActionError
+from ..errors import LinframeError, ModelError, NotMassActionError
 from ..graph import KineticGraph
 from ..graph._input import read_edges
 from ..graph._structure import connected_components
@@ -92,8 +92,10 @@ class ReactionNetwork(NetworkBalance, NetworkSolving, NetworkVerdicts, NetworkPi
     def _given(table: Mapping[str, Given], read: Any) -> dict[str, Any]:
         numbers = {}
         for name, given in table.items():
-            with located(line=given.line):
+            try:
                 numbers.update(read({name: given.number}))
+            except LinframeError as error:
+                raise error._at(line=given.line) from None
         return numbers
 
     def _read_values(self, values: Values | None) -> dict[str, Any]:
@@ -394,5 +396,7 @@ class ReactionNetwork(NetworkBalance, NetworkSolving, NetworkVerdicts, NetworkPi
 def _concentration(species: Any, item: Any) -> Any:
     if hasattr(item, "parent") and item.parent() is AA:
         return item
-    with located(f"the concentration of {shorten(species)}"):
+    try:
         return as_number(item)
+    except LinframeError as error:
+        raise error._at(what=f"the concentration of {shorten(species)}") from None

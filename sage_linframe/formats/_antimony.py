@@ -94,8 +94,9 @@ class _Values:
             self.in_event = statement.rstrip()[-1:] == "," or (self.in_event and not statement.strip())
         elif "(" not in statement:  # within brackets, a comma does not part two assignments
             for found in filter(None, map(_ASSIGNMENT.fullmatch, statement.split(","))):
-                number, first = self.models[-1].setdefault(found[1], (decimal(found[2]), line))
-                if number != decimal(found[2]):
+                number = decimal(found[2])
+                earlier, first = self.models[-1].setdefault(found[1], (number, line))
+                if number != earlier:
                     raise ParseError(f"{shorten(found[1])} has two values: line {first} gives another.")
 
 

@@ -61,7 +61,8 @@ def _product(factors: list[Polynomial]) -> Polynomial:
 
 
 def _power(base: Polynomial, exponent: int) -> Polynomial:
-    _limits.check_exponent(exponent)
+    if abs(exponent) > _limits.EXPONENT:
+        raise _limits.too_high_a_power()
     if len(base) == 1:
         ((monomial, label),) = base.items()
         return {tuple((name, n * exponent) for name, n in monomial if exponent): label**exponent}

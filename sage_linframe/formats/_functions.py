@@ -19,7 +19,8 @@ def _chained(test: Callable[[Any, Any], bool]) -> Callable[..., bool]:
 
 
 def _power(base: Any, exponent: Any) -> Any:
-    _limits.check_exponent(exponent)
+    if abs(exponent) > _limits.EXPONENT:
+        raise _limits.too_high_a_power()
     if exponent.denominator() <= _limits.EXPONENT and base.is_nth_power(exponent.denominator()):
         root = base.nth_root(exponent.denominator())
         if root.height().ndigits() * abs(exponent.numerator()) <= _limits.DIGITS:

@@ -5,16 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from .._sage import QQ
-from .._text import hashable, located, shorten, unknown
+from .._text import hashable, shorten, unknown
 from ..algebra._convert import as_label
 from ..algebra._labels import Label
 from ..algebra._model import Model
 from ..algebra._symbols import Symbols, fresh_name
 from ..algebra._values import Point, Values, read_values
-from ..errors import ModelError
+from ..errors import LinframeError, ModelError
 from ._input import Edge, Vertex
 from ._structure import is_strongly_connected
 from ._weights import FEW_EDGES, Weights, weights_of
@@ -77,9 +77,9 @@ class GraphData(Model):
         return bool(self._synthesis or self._degradation)
 
     @property
-    def _closed(self) -> GraphData:
+    def _closed(self) -> KineticGraph:
         """G* if there is synthesis or degradation, and else this graph."""
-        return self._with_star if self._is_open else self
+        return self._with_star if self._is_open else cast("KineticGraph", self)
 
     @cached_property
     def _with_star(self) -> KineticGraph:
@@ -144,10 +144,12 @@ class GraphData(Model):
         labels = {}
         for vertex, amount in initial.items():
             position = self._position(vertex)
-            with located(f"the initial amount of {shorten(vertex)}"):
+            try:
                 labels[position] = as_label(amount)
                 if labels[position].sign() == -1:
                     raise ModelError(f"{shorten(amount)} is negative.")
+            except LinframeError as error:
+                raise error._at(what=f"the initial amount of {shorten(vertex)}") from None
         extra = [name for label in labels.values() for name in label.names if name not in self._symbols]
         symbols = self._symbols.select([*self._symbols, *extra]) if extra else self._symbols
         inexact = in_floats or self._inexact or any(label.inexact for label in labels.values())

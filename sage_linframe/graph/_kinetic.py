@@ -487,7 +487,7 @@ class KineticGraph(GraphEquilibrium, GraphFluxes, GraphTimes, GraphPictures):
     def _latex_(self) -> str:
         if not 0 < len(self._closed._labels) <= _TYPESET_EDGES:
             return latex_text(self)
-        edges = (self.augmented() if self._is_open else self).edges()
+        edges = self._closed.edges()
         arrows = ((typeset(u), rf"\xrightarrow{{{latex(x)}}}", typeset(v)) for u, v, x in edges)
         return latex_rows(arrows, "rcl")
 

@@ -170,7 +170,7 @@ class GraphPictures(Model):
             ...
             NotApplicableError: the graph is in detailed balance, so no cycle fails.
         """
-        graph = self._with_star if self._is_open else self
+        graph = self._closed
         drawing = diagram(graph, values, labels, positions)
         balanced, failure = graph.is_detailed_balanced(values, certificate=True)
         if balanced:

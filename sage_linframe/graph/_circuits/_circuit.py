@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._text import count, latex_text, listing, located, shorten
+from ..._text import count, latex_text, listing, shorten
 from ...algebra._model import Immutable
 from ...algebra._values import Values
-from ...errors import ModelError
+from ...errors import LinframeError, ModelError
 from .._arrays import float_array
 from .._data import GraphData
 from .._input import Vertex
@@ -92,8 +92,10 @@ class Circuit(Immutable):
             name = self._graph._symbols.resolve(key)
             if name in arrays:
                 raise ModelError(f"{shorten(name)} has two values.")
-            with located(f"the value of {shorten(name)}"):
+            try:
                 arrays[name] = float_array(item)
+            except LinframeError as error:
+                raise error._at(what=f"the value of {shorten(name)}") from None
         if missing := [name for name in self.symbols() if name not in arrays]:
             raise ModelError(f"a circuit needs a value for every symbol. Missing: {listing(missing, 30)}.")
         shape: tuple[int, ...] = ()
